@@ -1,0 +1,99 @@
+"""The targets of the annual plan. Usage: annual_plan.py [SECTION[=SECONDS]]..."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from harness import OUT, command, cp_sat, folder, header, main, reference, row, solve, target
+
+import maintopt
+
+
+def instances() -> Iterator[tuple[str, Any, dict[str, float]]]:
+    for known in reference("annual-plan"):
+        file = known.pop("file")
+        yield file[7:15], maintopt.read(folder("annual-plan") / file), {k: float(v) for k, v in known.items()}
+
+
+def quick(seconds: float = 10) -> None:
+    """dispatch, and auto against the published best."""
+    header("instance", "dispatch", "s", "auto", "s", "status", "published best")
+    same, fast, better, proven = [], [], [], []
+    for name, instance, known in instances():
+        rules, auto = solve(instance, "dispatch", 120), solve(instance, "auto", seconds)
+        row(name, rules.objective, rules.seconds, auto.objective, auto.seconds, auto.status, known["published_best"])
+        same.append(rules.objective == known["ensemble"])
+        fast.append(rules.seconds <= 10)
+        better.append(auto.objective <= known["published_best"])
+        proven.append(len(instance.jobs) > 300 or auto.status == "optimal")
+    target("dispatch gives the ensemble column", same)
+    target("dispatch takes at most 10 s", fast)
+    target("auto matches or beats the published best", better)
+    target("up to 300 jobs are proven", proven)
+    year = folder("annual-plan") / reference("annual-plan")[-1]["file"]
+    solution, wall, megabytes = command("solve", year, "--time-limit", seconds)
+    print(f"the year from the command line: {solution['objective']:,.0f} in {wall:.1f} s and {megabytes:.0f} MB")
+    target("the year costs at most 111,000 in under 1 GB", solution["objective"] <= 111_000 and megabytes < 1024)
+
+
+def certified(seconds: float = 60) -> None:
+    """auto beside CP-SAT."""
+    header("instance", "auto", "bound", "s", "CP-SAT", "its bound", "best known", "known bound")
+    reached, bounded, proven, ahead = [], [], [], []
+    for name, instance, known in instances():
+        ours, (objective, bound) = solve(instance, "auto", seconds), cp_sat(instance, seconds)
+        row(name, ours.objective, ours.bound, ours.seconds, objective, bound, known["best_known"], known["lower_bound"])
+        reached.append(ours.objective <= known["best_known"])
+        bounded.append(ours.bound >= known["lower_bound"])
+        proven.append(ours.status == "optimal")
+        ahead.append(ours.objective <= objective and ours.bound >= bound - 1e-6)
+    target("objective at most the best known", reached)
+    target("bound at least the known bound", bounded)
+    target(f"at least 15 are proven: {sum(proven)}", sum(proven) >= 15)
+    target("never worse than CP-SAT", ahead)
+
+
+def stochastic(seconds: float | None = None) -> None:
+    """sim-ils, by default with max(60, jobs / 50) s, on 1,000 fresh samples under replan."""
+    header("instance", "deviation", "expected cost", "± 95 %", "published")
+    below = []
+    for name, instance, known in instances():
+        for percent in (10, 20, 30) if len(instance.jobs) >= 1200 else ():
+            params = {"deviation": percent / 100}
+            result = solve(instance, "sim-ils", seconds or max(60, len(instance.jobs) / 50), params=params)
+            fresh = maintopt.simulate(instance, result, params=params | {"policy": "replan"})
+            row(
+                name,
+                f"{percent} %",
+                fresh.mean,
+                fresh.interval[1] - fresh.mean,
+                known[f"published_stochastic_{percent}"],
+            )
+            below.append(fresh.mean < known[f"published_stochastic_{percent}"])
+    target("below the published expected cost", below)
+
+
+def slack(seconds: float = 10) -> None:
+    """auto with and without deviation=0.2, on 1,000 fresh samples under execute."""
+    header("instance", "tight: planned", "executed", "with slack: planned", "executed")
+    gains = []
+    for name, instance, _ in instances():
+        if len(instance.jobs) in (1200, 4800):
+            plans = [solve(instance, "auto", seconds, params={"deviation": deviation}) for deviation in (0, 0.2)]
+            tight, loose = (maintopt.simulate(instance, plan, seed=1, params={"policy": "execute"}) for plan in plans)
+            row(name, tight.planned, tight.mean, loose.planned, loose.mean)
+            gains.append(loose.mean < tight.mean)
+    target("slack lowers the executed cost", gains)
+
+
+def tenfold(seconds: float = 120) -> None:
+    """a generated plan of 335,000 jobs."""
+    OUT.mkdir(exist_ok=True)
+    maintopt.write(maintopt.generate("annual-plan", 335_000), OUT / "tenfold.json")
+    solution, wall, megabytes = command("solve", OUT / "tenfold.json", "--time-limit", seconds)
+    header("objective", "bound", "solve s", "wall s", "MB")
+    row(solution["objective"], solution["bound"], solution["seconds"], wall, megabytes)
+    target("solved, bounded and checked in under 4 GB", solution["bound"] is not None and megabytes < 4096)
+
+
+if __name__ == "__main__":
+    main([quick, certified, stochastic, slack, tenfold])

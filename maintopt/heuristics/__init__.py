@@ -1,0 +1,1 @@
+"""Numba kernels and the searches that drive them."""

@@ -1,0 +1,110 @@
+"""The paper's iterated local search on the priority order, and its simheuristic (Algorithms 1, 4 and 5)."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from maintopt.heuristics.annual_plan.positioning import Decoder, best_rule
+from maintopt.heuristics.annual_plan.replanning_policy import ReplanSampler
+from maintopt.instances.annual_plan import AnnualPlan
+from maintopt.instances.annual_plan.arrays import Ticks
+from maintopt.parameters import IteratedSearch, SimulatedSearch
+from maintopt.runtime.jit import Array
+from maintopt.runtime.run import Run, in_parallel
+
+
+class _Descent:
+    def __init__(self, decoder: Decoder, run: Run, parameters: IteratedSearch) -> None:
+        self.decoder, self.run, self.patience = decoder, run, parameters.rd_max
+        self.rng = np.random.default_rng(run.seed)
+
+    def swapped(self, order: Array, swaps: int) -> Array:
+        order = order.copy()
+        for i, k in self.rng.integers(len(order), size=(swaps if len(order) else 0, 2)):
+            order[i], order[k] = order[k], order[i]
+        return order
+
+    def descend(self, order: Array) -> tuple[float, Array]:
+        """Random descent. Large orders try one neighbour on each worker at a time."""
+        cost, failures = self.decoder.cost(order), 0
+        workers = range(len(self.decoder.boards) if len(order) > 2000 else 1)
+        while failures < self.patience and not self.run.over():
+            neighbours = [self.swapped(order, 1) for _ in workers]
+            costs = in_parallel(self._cost, workers, neighbours, cost)
+            failures += len(workers)
+            if min(costs) < cost - 1e-9:
+                cost, order, failures = min(costs), neighbours[int(np.argmin(costs))], 0
+        return cost, order
+
+    def _cost(self, worker: int, orders: list[Array], give_up: float) -> float:
+        return self.decoder.cost(orders[worker], worker, give_up)
+
+
+def _iterate(
+    decoder: Decoder, run: Run, parameters: IteratedSearch, order: Array, take: Callable[[Array], bool]
+) -> None:
+    """Shake and descend. A cheaper order becomes the current one only if `take` agrees."""
+    descent = _Descent(decoder, run, parameters)
+    cost, best = decoder.cost(order), order
+    level, idle_rounds = 0, 0
+    for _ in itertools.count() if run.iterations is None else range(run.iterations):
+        if run.over() or idle_rounds > parameters.ils_max:
+            return
+        found, order = descent.descend(descent.swapped(best, level))
+        if found < cost - 1e-9 and take(order):
+            cost, best, level, idle_rounds = found, order, 1, 0
+        elif level < parameters.k_max:
+            level += 1
+        else:
+            level, idle_rounds = 1, idle_rounds + 1
+
+
+def ils(instance: AnnualPlan, run: Run, parameters: IteratedSearch) -> None:
+    decoder = Decoder(Ticks(instance), run.workers, parameters.jpa)
+
+    def take(order: Array) -> bool:
+        decoder.offer(order, run)
+        return True
+
+    _iterate(decoder, run, parameters, best_rule(decoder, run)[1], take)
+
+
+def sim_ils(instance: AnnualPlan, run: Run, parameters: SimulatedSearch) -> None:
+    """Every order meets the same samples, so that a difference in cost is not a difference in luck."""
+    ticks = Ticks(instance)
+    decoder = Decoder(ticks, run.workers, parameters.jpa)
+    sampler = ReplanSampler(ticks, run.workers, parameters.deviation, run.seed, decoder.inverted)
+    pool: list[tuple[float, Array]] = []
+
+    def settle(order: Array, expected: float) -> None:
+        decoder.cost(order)
+        run.ledger.submit(ticks.schedule(decoder.boards[0].team, decoder.boards[0].start, order), force=True)
+        run.ledger.details |= {"expected_cost": expected, "deviation": parameters.deviation, "policy": "replan"}
+
+    def take(order: Array) -> bool:
+        costs = sampler.costs(order, range(parameters.n_fast), run.over)
+        if pool and (len(costs) < parameters.n_fast or costs.mean() >= pool[-1][0]):
+            return False
+        pool.append((float(costs.mean()), order))
+        settle(order, pool[-1][0])
+        return True
+
+    start = best_rule(decoder, run.within(run.left() / 2))[1]
+    began = run.ledger.now()
+    take(start)
+    deep_seconds = (run.ledger.now() - began) * parameters.n_deep / parameters.n_fast
+    searching = replace(run, deadline=run.deadline - min(run.left() / 3, 4 * deep_seconds))
+    _iterate(decoder, searching, parameters, start, take)
+
+    # The deep simulation takes new samples, in batches, so that a time limit leaves every order with the same ones.
+    totals, samples = np.zeros(len(pool)), 0
+    for first in range(0, parameters.n_deep, 10 * run.workers):
+        batch = range(parameters.n_fast + first, parameters.n_fast + min(first + 10 * run.workers, parameters.n_deep))
+        costs = [sampler.costs(order, batch, run.over) for _, order in pool if not run.over()]
+        if sum(map(len, costs)) < len(pool) * len(batch):
+            break
+        totals, samples = totals + np.sum(costs, axis=1), samples + len(batch)
+    if samples >= min(parameters.n_fast, parameters.n_deep):
+        settle(pool[int(totals.argmin())][1], float(totals.min() / samples))

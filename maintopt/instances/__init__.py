@@ -1,0 +1,1 @@
+"""What a problem and a schedule are: typed classes, file formats, generators and bundled examples."""

@@ -1,0 +1,89 @@
+"""Generated plans that resemble the real ones, and the bundled examples."""
+
+import math
+import random
+from collections import Counter
+
+from maintopt.instances.annual_plan.data import AnnualPlan, Job, Team
+from maintopt.parameters import AnnualPlanShape
+
+_TRADES = "mechanic electrician lubricator instrumentation welder inspector hydraulics rigger".split()
+_AREAS = "crushing grinding flotation filtering stockyard utilities".split()
+_ASSETS = "Conveyor Pump Crusher Screen Mill Compressor Feeder Transformer Thickener Fan".split()
+_TASKS = "inspect lubricate service calibrate overhaul clean".split()
+# Value: weight. They follow the spread of the real year, where most jobs are short and a few take days.
+_DURATIONS = {0.5: 6, 0.7: 6, 1: 9, 2: 11, 3: 7, 4: 11, 6: 6, 7.2: 24, 8: 8, 11.1: 4, 13: 4, 25.6: 1.2, 52.5: 0.3}
+_WINDOW_DAYS = {1: 3, 2: 9, 4: 22, 6: 22, 8: 18, 12: 5, 14: 10, 18: 5, 36: 5}
+_PERIOD_WEEKS = {1: 1, 2: 3, 4: 8, 8: 5, 13: 8, 26: 5, 52: 3}
+_RATES = {10: 6, 20: 10, 30: 67, 40: 17}
+_IMPOSSIBLE = 0.015
+
+
+def _draw(rng: random.Random, weights: dict) -> float:
+    return rng.choices(list(weights), list(weights.values()))[0]
+
+
+def _skill_name(index: int) -> str:
+    area, trade = divmod(index, len(_TRADES))
+    site, area = divmod(area, len(_AREAS))
+    return f"{_AREAS[area]} {_TRADES[trade]}" + (f" {site + 1}" if site else "")
+
+
+def generate(jobs: int, seed: int, shape: AnnualPlanShape) -> AnnualPlan:
+    """Recurring jobs on machines, a few skills that carry most of the work, and some windows that nothing fits."""
+    rng = random.Random(seed)
+    horizon = 168 * shape.weeks
+    skills = [_skill_name(i) for i in range(shape.skills or max(2, round(jobs**0.5 / 4), jobs // 650))]
+    popularity = [1 / (2 + i % 50) for i in range(len(skills))]
+    machines = [f"{_ASSETS[i % 10]} {i // 10 + 1:02}" for i in range(shape.machines or max(2, jobs // 25))]
+    made: list[Job] = []
+    series = 0
+    while len(made) < jobs:
+        series += 1
+        task, skill, machine = rng.choice(_TASKS), rng.choices(skills, popularity)[0], rng.choice(machines)
+        duration, period = _draw(rng, _DURATIONS), 168 * int(_draw(rng, _PERIOD_WEEKS))
+        width = min(24 * _draw(rng, _WINDOW_DAYS), period)
+        penalty = round(duration * _draw(rng, _RATES))
+        first = 168 * rng.randrange(min(period, horizon) // 168) + 24 * rng.choice((0, 0, 0, 1, 2))
+        for repeat, earliest in enumerate(range(first, horizon, period)[: min(jobs - len(made), 1 + jobs // 8)], 1):
+            made.append(
+                Job(
+                    id=f"{task}-{series}/{repeat}",
+                    skill=skill,
+                    machine=machine,
+                    earliest=earliest,
+                    latest=earliest + width * (rng.random() >= _IMPOSSIBLE),
+                    duration=duration,
+                    penalty=penalty,
+                )
+            )
+    hours: Counter[str] = Counter()
+    for job in made:
+        hours[job.skill] += math.ceil(job.duration)
+    teams = [
+        Team(
+            id=f"{skill} team {number + 1}",
+            skills=(skill, *([rng.choice(skills)] if rng.random() < shape.second_skill else [])),
+            available_until=horizon,
+            cost=shape.team_cost,
+        )
+        for skill in skills
+        for number in range(math.ceil(hours[skill] / (shape.load * horizon)) + rng.randrange(2))
+    ]
+    return AnnualPlan(name=f"annual-plan-{jobs}-{seed}", jobs=tuple(made), teams=tuple(teams))
+
+
+def four_jobs() -> AnnualPlan:
+    """Tables 2 and 3 of Coelho, Souza and Cota. They count inclusive periods, so `earliest` is their E - 1."""
+    rows = [("mechanic", 0, 6, 2, 10), ("mechanic", 2, 10, 3, 20), ("electric", 3, 9, 3, 10), ("electric", 0, 4, 2, 20)]
+    jobs = tuple(
+        Job(id=str(number), skill=skill, machine="A", earliest=earliest, latest=latest, duration=hours, penalty=penalty)
+        for number, (skill, earliest, latest, hours, penalty) in enumerate(rows, 1)
+    )
+    teams = tuple(Team(id=f"T{n}", skills=(s,), available_until=10) for n, s in enumerate(("mechanic", "electric"), 1))
+    return AnnualPlan(name="four-jobs", jobs=jobs, teams=teams)
+
+
+def plant() -> AnnualPlan:
+    shape = AnnualPlanShape(weeks=13, skills=14, load=0.55, team_cost=100, second_skill=0.15)
+    return generate(2000, 1, shape).model_copy(update={"name": "plant"})

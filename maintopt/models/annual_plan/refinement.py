@@ -1,0 +1,126 @@
+"""Tightens the relaxation until it meets the best plan: cuts on periods, the preemptive model, then exact parts."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from maintopt.instances.annual_plan.arrays import Hint, Ticks
+from maintopt.models import backend
+from maintopt.models.annual_plan.exact_part import ExactPart, neighbourhood
+from maintopt.models.annual_plan.interval_cuts import Cut, Separator
+from maintopt.models.annual_plan.relaxation import Relaxation, cost_unit, spread_size
+from maintopt.models.parts import PartSolver
+from maintopt.runtime.run import Run
+
+MOST_SPREAD_VARIABLES = 400_000
+MOST_EXACT_JOBS = 400
+
+
+class _Refinement:
+    def __init__(self, ticks: Ticks, run: Run) -> None:
+        self.ticks, self.run, self.separator = ticks, run, Separator(ticks)
+        self.unit = cost_unit(np.concatenate([ticks.penalty[ticks.placeable], [pool.cost for pool in ticks.pools]]))
+        self.parts = PartSolver(self.unit)
+        self.cuts: list[Cut] = []
+        self.accepted, self.opened = np.zeros(len(ticks.penalty)), np.zeros(len(ticks.pools))
+        self.looked_at: set[tuple[int, ...]] = set()
+
+    def settle(self, run: Run, method: str, spread: list[int]) -> None:
+        """Solve the relaxation and add the cuts that its solution breaks, first as an LP and then whole, until none is."""
+        ledger, fixed = run.ledger, self.ticks.fixed_cost
+        while not run.over():
+            relaxation = Relaxation(self.ticks, self.cuts, spread)
+            relaxation.spread_hours(spread)
+            program = relaxation.builder.program()
+            outcome = backend.solve(replace(program, integer=np.zeros_like(program.integer)), run)
+            if outcome.solution is None or not outcome.finished:
+                return
+            ledger.raise_bound(fixed + self.parts.rounded(outcome.bound - fixed), f"{method} (LP)")
+            accepted, opened = relaxation.read(outcome.solution)
+            cuts = list(self.separator.violated(accepted, opened))
+            if not cuts:
+                self.advise(accepted, np.ceil(opened - 1e-6))
+                outcome = self.parts.solve(program, run, outcome.solution, lambda b: ledger.raise_bound(b, method))
+                assert outcome.solution is not None
+                self.advise(*relaxation.read(outcome.solution))
+                if not (cuts := list(self.separator.violated(self.accepted, self.opened))):
+                    return
+            self.cuts += cuts
+
+    def advise(self, accepted: np.ndarray, opened: np.ndarray) -> None:
+        self.accepted, self.opened = accepted.round(), opened.round()
+        self.run.ledger.advise(Hint(self.accepted > 0, self.opened))
+
+    def spread(self, run: Run, level: float) -> None:
+        """The preemptive model, on the jobs of periods loaded to `level`: elsewhere it is unlikely to bind."""
+        jobs = np.flatnonzero(self.separator.crowded(self.accepted, self.opened, level))
+        if len(jobs) and spread_size(self.ticks, jobs) <= MOST_SPREAD_VARIABLES:
+            self.settle(run, "preemptive relaxation with whole-job cuts", jobs.tolist())
+
+    def disputed(self) -> list[int]:
+        """Jobs that the relaxation accepts and the best plan outsources, or does with a team over the quota."""
+        ticks, schedule = self.ticks, self.run.ledger.best()[1]
+        team = ticks.placement(schedule.jobs if schedule else ())[0]
+        load = np.bincount(team[team >= 0], minlength=len(ticks.pool))
+        surplus = [
+            k
+            for pool, quota in zip(ticks.pools, self.opened, strict=True)
+            for k in sorted(pool.teams, key=lambda k: -load[k])[int(quota) :]
+        ]
+        jobs = np.flatnonzero((self.accepted > 0) & ((team < 0) | np.isin(team, surplus)) & (ticks.duration > 0))
+        slack = (ticks.latest - ticks.earliest)[jobs] / ticks.duration[jobs]
+        return jobs[np.lexsort((slack, team[jobs] >= 0))].tolist()
+
+    def look_closer(self, run: Run, size: int) -> bool:
+        """Solve the surroundings of each disputed job exactly. True if that gave a cut."""
+        covered: set[int] = set()
+        found = []
+        for seed in self.disputed():
+            if run.over():
+                break
+            if seed in covered:
+                continue
+            jobs = neighbourhood(self.ticks, seed, size)
+            covered.update(jobs)
+            part = ExactPart(self.ticks, jobs, self.opened, self.cuts)
+            if (key := (*jobs, -1, *self.opened[part.pools].astype(int))) in self.looked_at:
+                continue
+            self.looked_at.add(key)
+            outcome = backend.solve(part.builder.program(), run.within(size / 8), gap=max(0.99 * self.unit, 1e-7))
+            least = self.parts.rounded(outcome.bound) if self.unit else outcome.bound - 1e-7
+            if math.inf > least > self.ticks.penalty[jobs] @ (1 - self.accepted[jobs]) + 1e-5:
+                found.append(part.cut(least))
+        self.cuts += found
+        return bool(found)
+
+    def solve_whole(self, run: Run) -> None:
+        ticks, method = self.ticks, "exact model with whole-job cuts"
+        part = ExactPart(ticks, np.flatnonzero(ticks.placeable).tolist(), np.zeros(len(ticks.pools)), self.cuts)
+
+        def on_bound(bound: float) -> None:
+            run.ledger.raise_bound(ticks.fixed_cost + self.parts.rounded(bound), method)
+
+        def on_solution(solution: np.ndarray) -> None:
+            run.submit(part.schedule(solution))
+
+        outcome = backend.solve(part.builder.program(), run, None, max(0.99 * self.unit, 1e-7), on_bound, on_solution)
+        if outcome.solution is not None:
+            on_solution(outcome.solution)
+        on_bound(outcome.bound)
+
+
+def refine(ticks: Ticks, run: Run) -> None:
+    state, placeable = _Refinement(ticks, run), int(ticks.placeable.sum())
+    state.settle(run, "preemptive relaxation on periods, with whole-job cuts", [])
+    size = 8
+    while size < min(placeable, 100) and not run.over():
+        if size == 16:
+            state.spread(run.within(run.left() / 3), 0.7)
+        while state.look_closer(run.within(run.left() / 2), size):
+            state.settle(run, "preemptive relaxation with cuts from exact parts", [])
+        size *= 2
+    if placeable <= MOST_EXACT_JOBS:
+        state.solve_whole(run)
+    else:
+        state.spread(run, 0.0)

@@ -1,0 +1,81 @@
+"""HiGHS, through highspy."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+from maintopt.errors import SolverError
+from maintopt.models.program import INFEASIBLE, UNSOLVED, Array, Outcome, Program
+
+Status = highspy.HighsModelStatus
+# HiGHS stops at a relative gap of 1e-4 by default, which proves nothing. Its default integrality tolerance of 1e-6,
+# times a big-M, would let solutions through that the checker refuses.
+OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
+
+
+def load(program: Program, **options: Any) -> Any:
+    solver = highspy.Highs()
+    for name, value in (OPTIONS | options).items():
+        solver.setOptionValue(name, value)
+    p = program
+    sizes = len(p.cost), len(p.row_lower), len(p.values)
+    form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), p.offset
+    sides = p.cost, p.lower, p.upper, p.row_lower, p.row_upper
+    matrix = p.row_first[:-1].astype(np.int32), p.columns.astype(np.int32), p.values
+    if solver.passModel(*sizes, *form, *sides, *matrix, p.integer.astype(np.int32)) == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model; its numbers may span too wide a range")
+    return solver
+
+
+def solve(
+    program: Program,
+    seconds: float,
+    start: Array | None = None,
+    gap: float = 1e-7,
+    on_bound: Callable[[float], None] | None = None,
+    on_solution: Callable[[Array], None] | None = None,
+    **options: Any,
+) -> Outcome:
+    solver = load(program, time_limit=max(seconds, 0.01), mip_abs_gap=gap, **options)
+    mixed = bool(program.integer.any())
+    if mixed and start is not None:
+        known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+        solver.setSolution(len(known), known, start[known])
+    if mixed and on_solution is not None:
+        solver.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
+    # HiGHS completes a partial start by solving a restricted model, whose bounds would reach the callback too.
+    if mixed and on_bound is not None and (start is None or not np.isnan(start[program.integer]).any()):
+        solver.cbMipInterrupt.subscribe(_rising(on_bound))
+    solver.run()
+
+    status, info = solver.getModelStatus(), solver.getInfo()
+    if status == Status.kInfeasible:
+        return INFEASIBLE
+    if status not in (Status.kOptimal, Status.kTimeLimit):
+        raise SolverError(f"HiGHS ended with the status {solver.modelStatusToString(status)!r}")
+    finished = status == Status.kOptimal
+    if not mixed and not finished:
+        return UNSOLVED  # an unfinished LP bounds nothing
+    bound = info.mip_dual_bound if mixed else info.objective_function_value
+    if not finished and not math.isfinite(bound):
+        bound = -math.inf
+    if not finished and info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return Outcome(bound, math.inf, None, False)
+    found = solver.getSolution()
+    duals = None if mixed else np.array(found.row_dual)
+    return Outcome(bound, info.objective_function_value, np.array(found.col_value), finished, duals)
+
+
+def _rising(report: Callable[[float], None]) -> Callable[[Any], None]:
+    best = -math.inf
+
+    def listen(event: Any) -> None:
+        nonlocal best
+        if best < (bound := event.data_out.mip_dual_bound) < math.inf:
+            best = bound
+            report(bound)
+
+    return listen

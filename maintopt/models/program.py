@@ -1,0 +1,70 @@
+"""A mixed-integer linear program as plain arrays: the form in which every model reaches a solver."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Array = np.ndarray[Any, Any]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise offset + cost·x with lower ≤ x ≤ upper and row_lower ≤ Ax ≤ row_upper. A is stored row by row."""
+
+    offset: float
+    cost: Array
+    lower: Array
+    upper: Array
+    integer: Array
+    row_lower: Array
+    row_upper: Array
+    row_first: Array
+    columns: Array
+    values: Array
+
+
+class Outcome(NamedTuple):
+    """`bound` is a true lower bound (inf: infeasible; -inf: none). `finished` says that the solver ran to its end."""
+
+    bound: float
+    objective: float
+    solution: Array | None
+    finished: bool
+    duals: Array | None = None
+
+
+UNSOLVED = Outcome(-math.inf, math.inf, None, False)
+INFEASIBLE = Outcome(math.inf, math.inf, None, True)
+
+
+class Builder:
+    """Collects the variables and rows of a program that is too large, or too short-lived, for Pyomo."""
+
+    def __init__(self) -> None:
+        self.offset = 0.0
+        self._variables: list[tuple[float, float, float, bool]] = []
+        self._sides: list[tuple[float, float]] = []
+        self._first = [0]
+        self._columns: list[int] = []
+        self._values: list[float] = []
+
+    def variable(self, cost: float = 0, lower: float = 0, upper: float = 1, *, integer: bool = False) -> int:
+        self._variables.append((cost, lower, upper, integer))
+        return len(self._variables) - 1
+
+    def row(self, terms: Iterable[tuple[int, float]], lower: float = -math.inf, upper: float = math.inf) -> None:
+        """Add lower ≤ Σ coefficient × variable ≤ upper. No variable may stand twice in `terms`."""
+        for column, value in terms:
+            self._columns.append(column)
+            self._values.append(value)
+        self._first.append(len(self._columns))
+        self._sides.append((lower, upper))
+
+    def program(self) -> Program:
+        cost, lower, upper, integer = np.array(self._variables, float).reshape(-1, 4).T.copy()
+        row_lower, row_upper = np.array(self._sides, float).reshape(-1, 2).T.copy()
+        matrix = np.array(self._first, np.int32), np.array(self._columns, np.int32), np.array(self._values, float)
+        return Program(self.offset, cost, lower, upper, integer > 0, row_lower, row_upper, *matrix)

@@ -1,0 +1,69 @@
+"""The parameters of methods, generators and simulations, as `--param KEY=VALUE` sets them."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from maintopt import limits
+from maintopt.errors import InputError
+from maintopt.instances.base import build
+
+Count = Annotated[int, Field(ge=1, le=limits.SAMPLES)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Size = Annotated[float, Field(gt=0, le=1e6)]
+Cost = Annotated[float, Field(ge=0, le=1e6)]
+
+
+class Parameters(BaseModel):
+    """No parameters; and the base of those that follow."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+P = TypeVar("P", bound=Parameters)
+
+
+def parse(kind: type[P], values: Mapping[str, Any] | None, owner: str) -> P:
+    values = {key.replace("-", "_"): value for key, value in (values or {}).items()}
+    for key in values:
+        if key not in kind.model_fields:
+            raise InputError(f"{owner} has no parameter {key!r}; it takes {', '.join(kind.model_fields) or 'none'}")
+    return build(kind, values, f"parameter of {owner}")
+
+
+# annual-plan
+
+
+class AnnualPlanShape(Parameters):
+    weeks: Annotated[int, Field(ge=1, le=520)] = 52
+    skills: Annotated[int, Field(ge=1, le=5000)] | None = None
+    machines: Count | None = None
+    load: Annotated[float, Field(ge=0.05, le=10)] = 0.3
+    team_cost: Cost = 1
+    second_skill: Share = 0
+
+
+class Robustness(Parameters):
+    deviation: Share = 0
+
+
+class Positioning(Parameters):
+    jpa: Literal["inverted", "direct"] = "inverted"
+
+
+class IteratedSearch(Positioning):
+    ils_max: Count = 70
+    k_max: Count = 15
+    rd_max: Count = 40
+
+
+class SimulatedSearch(IteratedSearch):
+    deviation: Share = 0.2
+    n_fast: Count = 100
+    n_deep: Count = 1000
+
+
+class DurationRisk(Positioning):
+    deviation: Share = 0.2
+    policy: Literal["replan", "execute"] | None = None

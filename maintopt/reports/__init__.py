@@ -1,0 +1,1 @@
+"""Terminal summaries, charts and HTML."""

@@ -1,0 +1,1 @@
+"""How annual plans are shown."""

@@ -1,0 +1,67 @@
+"""What a solution file and the terminal say of an annual plan."""
+
+from collections import Counter
+from typing import Any
+
+from maintopt.instances.annual_plan import AnnualPlan, Schedule
+from maintopt.instances.annual_plan.calendar import to_moment
+from maintopt.instances.base import TOLERANCE
+from maintopt.validation.annual_plan.reasons import outsourcing_reasons
+from maintopt.validation.verdict import show
+
+
+def when(instance: AnnualPlan, hours: float) -> str:
+    if instance.origin is None:
+        return show(hours)
+    return to_moment(hours, instance.origin).isoformat(" ", "seconds").removesuffix(":00")
+
+
+def details(instance: AnnualPlan, schedule: Schedule, initial: Schedule | None) -> dict[str, Any]:
+    reasons = outsourcing_reasons(instance, schedule)
+    found: dict[str, Any] = {
+        "outsourced": [
+            {"job": job.id, "penalty": job.penalty, "reason": reasons[job.id]}
+            for job in instance.jobs
+            if job.id in reasons
+        ]
+    }
+    if instance.origin is not None:
+        found["origin"] = instance.origin.isoformat()
+    if initial is not None:
+        found["changes"] = _changes(instance, schedule, initial)
+    return found
+
+
+def _changes(instance: AnnualPlan, schedule: Schedule, initial: Schedule) -> list[dict[str, Any]]:
+    known = {job.id for job in instance.jobs}
+    before, after = ({entry.job: entry for entry in plan.jobs} for plan in (initial, schedule))
+    changes = []
+    for job in before | after:
+        old, new = before.get(job), after.get(job)
+        if old and new and old.team == new.team and abs(old.start - new.start) <= TOLERANCE:
+            continue
+        kind = "added" if not old else "moved" if new else "outsourced" if job in known else "removed"
+        places = {key: f"{e.team} at {when(instance, e.start)}" for key, e in (("from", old), ("to", new)) if e}
+        changes.append({"job": job, "change": kind, **places})
+    return changes
+
+
+def rows(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> list[tuple[str, str]]:
+    reasons = Counter(entry["reason"] for entry in found["outsourced"])
+    table = [
+        ("jobs planned", f"{len(schedule.jobs):,} of {len(instance.jobs):,}"),
+        ("teams used", f"{len({entry.team for entry in schedule.jobs}):,} of {len(instance.teams):,}"),
+        ("outsourced", ", ".join(f"{count:,} {reason}" for reason, count in reasons.most_common()) or "none"),
+    ]
+    if instance.origin is not None and schedule.jobs:
+        starts = [entry.start for entry in schedule.jobs]
+        table.append(("starts", f"from {when(instance, min(starts))} to {when(instance, max(starts))}"))
+    if "expected_cost" in found:
+        setting = f"policy {found['policy']}, deviation {found['deviation']:g}"
+        table.append(("expected cost", f"{found['expected_cost']:,.1f} ({setting})"))
+    if "changes" in found:
+        kinds = Counter(change["change"] for change in found["changes"])
+        table.append(("changes", ", ".join(f"{count:,} {kind}" for kind, count in kinds.items()) or "none"))
+        moved = [change for change in found["changes"] if change["change"] == "moved"]
+        table += [("", f"{change['job']}: {change['from']} -> {change['to']}") for change in moved[:10]]
+    return table

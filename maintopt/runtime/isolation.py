@@ -1,0 +1,122 @@
+"""Runs solver work in a child process, so that it can be stopped at once and a crash costs only its bound.
+
+The child is a fresh interpreter on every platform, so a user's script needs no main guard. It reaches the parent's
+ledger by calls over its standard streams.
+"""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from dataclasses import replace
+from pkgutil import resolve_name
+from typing import IO, Any, cast
+
+from maintopt.errors import CrossCheckError, InputError, SolverError
+from maintopt.runtime import clock
+from maintopt.runtime.ledger import Ledger
+from maintopt.runtime.run import Run
+
+GRACE_SECONDS = 0.4
+_START = "import sys; sys.path[:] = sys.argv[1:]; from maintopt.runtime.isolation import serve; serve()"
+
+
+def isolate(function: str, subject: Any, run: Run) -> None:
+    """Call `function(subject, run)`, named as "module:name", in a child process until it ends or the run is over."""
+    if run.over():
+        return
+    outcome: list[BaseException | None] = []
+    with tempfile.TemporaryDirectory(prefix="maintopt-", ignore_cleanup_errors=True) as scratch:
+        child = subprocess.Popen(
+            [sys.executable, "-c", _START, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"TMPDIR": scratch, "TMP": scratch, "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,
+        )
+        task = (function, subject, replace(run, ledger=cast(Ledger, None), prover_busy=None, initial=None))
+        server = threading.Thread(target=_answer, args=(child, task, run.ledger, outcome), daemon=True)
+        server.start()
+        try:
+            while server.is_alive() and not run.ledger.finished() and run.ledger.now() < run.deadline + GRACE_SECONDS:
+                server.join(0.02)
+            crashed = not server.is_alive() and not outcome
+        finally:
+            _kill(child)
+            server.join()
+    if crashed:
+        raise SolverError(f"the solver's process ended without an answer (exit code {child.returncode})")
+    if outcome and outcome[0] is not None:
+        raise outcome[0]
+
+
+def _kill(child: "subprocess.Popen[bytes]") -> None:
+    with contextlib.suppress(OSError):
+        if sys.platform == "win32":
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(child.pid)], capture_output=True, check=False)
+        else:
+            os.killpg(child.pid, signal.SIGKILL)  # the whole group: CBC is a grandchild
+    child.wait()
+
+
+def _send(stream: IO[bytes], message: Any) -> None:
+    pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
+    stream.flush()
+
+
+def _answer(child: "subprocess.Popen[bytes]", task: Any, ledger: Ledger, outcome: list[BaseException | None]) -> None:
+    """Serve the child's calls on the ledger until it ends."""
+    assert child.stdin is not None and child.stdout is not None
+    pauses = 0
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), child.stdin, child.stdout:
+        _send(child.stdin, task)
+        while (call := pickle.load(child.stdout))[0] != "end":
+            name, arguments = call
+            pauses += (name == "pause") - (name == "resume")
+            _send(child.stdin, getattr(ledger, name)(*arguments))
+        outcome.append(call[1])
+    for _ in range(pauses):
+        ledger.resume()
+
+
+class _RemoteLedger:
+    def __init__(self, requests: IO[bytes], replies: IO[bytes]) -> None:
+        self._requests, self._replies, self._lock = requests, replies, threading.Lock()
+
+    def __getattr__(self, name: str) -> Any:
+        def call(*arguments: Any) -> Any:
+            with self._lock:
+                _send(self._requests, (name, arguments))
+                return pickle.load(self._replies)
+
+        return call
+
+
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os.killpg(0, signal.SIGKILL)
+
+
+def serve() -> None:
+    """The child's side."""
+    requests = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a solver prints must not reach the pipe
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    function, subject, run = pickle.load(sys.stdin.buffer)
+    ledger = _RemoteLedger(requests, sys.stdin.buffer)
+    clock.running.append(cast(clock.Clock, ledger))
+    failure: BaseException | None = None
+    try:
+        resolve_name(function)(subject, replace(run, ledger=ledger))
+    except (InputError, SolverError, CrossCheckError) as error:
+        failure = error
+    except Exception as error:
+        failure = SolverError(f"{type(error).__name__}: {error}")
+    _send(requests, ("end", failure))

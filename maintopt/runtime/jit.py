@@ -1,0 +1,99 @@
+"""How kernels are compiled, and their random numbers."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from maintopt.runtime import clock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Array = np.ndarray[Any, Any]
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= _OPTIONS
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder can hold the cache, so every process compiles anew
+        return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that neither allocates nor returns arrays.
+
+    Reference counting is off: with it, each call that passes a tuple of arrays costs an atomic operation for each.
+    """
+    return _compile(function, _nrt=False)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call. With no wrapper for Python it compiles in a fraction of the time."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+
+
+def allocating_kernel(function: Function) -> Function:
+    return _compile(function, _nrt=True)
+
+
+class _PauseClocks(event.Listener):
+    def on_start(self, _: Any) -> None:
+        for running in clock.running:
+            running.pause()
+
+    def on_end(self, _: Any) -> None:
+        for running in clock.running:
+            running.resume()
+
+
+event.register("numba:compile", _PauseClocks())
+
+# A bare 0 or -1 as an argument makes numba compile the callee once more, for that literal. These do not.
+ZERO, ONE, NONE = np.int64(0), np.int64(1), np.int64(-1)
+
+
+def random_state(seed: int, stream: int = 0) -> Array:
+    """A generator for `uniform`. The padding keeps two threads' states off one cache line."""
+    return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64)
+
+
+@inner
+def uniform(state: Array) -> float:
+    """SplitMix64, as a float in [0, 1)."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    z = state[0]
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@inner
+def below(state: Array, count: int) -> int:
+    return int(uniform(state) * count)
+
+
+@inner
+def allowance(state: Array, temperature: float) -> float:
+    """How much worse a move may be and still pass the Metropolis test."""
+    return -temperature * math.log(1.0 - uniform(state))
+
+
+@inner
+def copy_into(target: Array, source: Array) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@inner
+def move_item(values: Array, origin: int, target: int) -> None:
+    """Take the item at `origin` out and put it back so that it stands at `target`."""
+    item = values[origin]
+    for i in range(origin, target):
+        values[i] = values[i + 1]
+    for i in range(origin, target, -1):
+        values[i] = values[i - 1]
+    values[target] = item

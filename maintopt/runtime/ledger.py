@@ -1,0 +1,128 @@
+"""The best schedule and the best bound of one solve, shared by its threads and processes."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+from maintopt.runtime.clock import Clock
+
+
+def optimality_tolerance(objective: float) -> float:
+    """How near the bound must come for `optimal`: a millionth of the objective, from 1e-6 up to 1e-3."""
+    return max(min(1e-6 * max(1.0, abs(objective)), 1e-3), 1e-13 * abs(objective))
+
+
+def meets(bound: float, objective: float) -> bool:
+    return math.isfinite(objective) and objective - bound <= optimality_tolerance(objective)
+
+
+class Finding(Protocol):
+    @property
+    def feasible(self) -> bool: ...
+    @property
+    def objective(self) -> float | None: ...
+
+
+class Progress(NamedTuple):
+    """The state of a solve at one moment. Objective and bound are None until there is one."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    compiling: bool = False
+
+
+class Ledger:
+    """Kernels offer schedules unbuilt, since building and checking a large one is slow. None leaves unchecked."""
+
+    def __init__(self, check: Callable[[Any], Finding]) -> None:
+        self.clock = Clock()
+        self.objective = math.inf
+        self.bound = -math.inf
+        self.bound_method: str | None = None
+        self.refutation: str | None = None
+        self.verdict: Any = None
+        self.hint: Any = None
+        self.details: dict[str, Any] = {}
+        self.warnings: list[str] = []
+        self.history: list[Progress] = []
+        self.cross_checks = 0
+        self.stopped = False
+        self._check = check
+        self._lock = threading.RLock()
+        self._unchecked: Callable[[], Any] | None = None
+        self._checked: tuple[float, Any] = (math.inf, None)
+
+    def now(self) -> float:
+        return self.clock.now()
+
+    def finished(self) -> bool:
+        return self.stopped or self.refutation is not None or meets(self.bound, self.objective)
+
+    def progress(self) -> Progress:
+        objective, bound = (value if math.isfinite(value) else None for value in (self.objective, self.bound))
+        return Progress(self.now(), objective, bound, self.clock.compiling)
+
+    def offer(self, objective: float, build: Callable[[], Any]) -> None:
+        """Take a kernel's schedule if it is better. `build` must not depend on arrays that still change."""
+        with self._lock:
+            if objective < self.objective - 1e-9:
+                self.objective, self._unchecked = objective, build
+                self.history.append(self.progress())
+
+    def submit(self, schedule: Any, force: bool = False) -> bool:
+        """Check a schedule now and take it if it is better, or with `force` in any case. False if it is invalid."""
+        verdict = self._check(schedule)
+        if not verdict.feasible or verdict.objective is None:
+            return False
+        with self._lock:
+            if force or verdict.objective < self.objective - 1e-9:
+                self.objective, self._unchecked, self._checked = verdict.objective, None, (verdict.objective, schedule)
+                self.verdict = verdict
+                self.history.append(self.progress())
+        return True
+
+    def best(self) -> tuple[float, Any]:
+        """The checker's objective and the best schedule that passed it; (inf, None) while there is none."""
+        with self._lock:
+            if self._unchecked is not None:
+                schedule, self._unchecked = self._unchecked(), None
+                verdict = self._check(schedule)
+                if not verdict.feasible or verdict.objective is None:
+                    self.warn("a heuristic made a schedule that failed the checker, so it was dropped")
+                elif verdict.objective <= self._checked[0]:
+                    self._checked, self.verdict = (verdict.objective, schedule), verdict
+                self.objective = self._checked[0]
+            return self._checked
+
+    def target(self) -> float:
+        """The objective to beat, without the cost of building its schedule."""
+        return self.objective
+
+    def raise_bound(self, bound: float, method: str) -> None:
+        with self._lock:
+            if math.isfinite(bound) and bound > self.bound:
+                self.bound, self.bound_method = float(bound), method
+                self.history.append(self.progress())
+
+    def refute(self, reason: str) -> None:
+        """Record the proof that no valid schedule exists."""
+        self.refutation = reason
+
+    def advise(self, hint: Any) -> None:
+        """Pass what a relaxation suggests on to the search."""
+        self.hint = hint
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def count_cross_check(self) -> None:
+        self.cross_checks += 1
+
+    def pause(self) -> None:
+        self.clock.pause()
+
+    def resume(self) -> None:
+        self.clock.resume()

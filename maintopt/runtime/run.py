@@ -1,0 +1,94 @@
+"""The budget and settings that a method works under."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from maintopt.runtime.ledger import Ledger
+
+T = TypeVar("T")
+SLICE_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Run:
+    ledger: Ledger
+    deadline: float
+    seed: int = 0
+    workers: int = 1
+    iterations: int | None = None
+    solver: str = "highs"
+    cross_check: bool = False
+    initial: Any = None
+    # Set while a prover works beside the search, which then leaves it a core.
+    prover_busy: threading.Event | None = None
+    # False where the schedule must not depend on timing: a prover then only raises the bound.
+    takes_schedules: bool = True
+
+    def left(self) -> float:
+        return max(0.0, self.deadline - self.ledger.now())
+
+    def over(self) -> bool:
+        return self.ledger.finished() or self.left() <= 0
+
+    def within(self, seconds: float) -> "Run":
+        """The same run, to end after `seconds` at the latest."""
+        return replace(self, deadline=min(self.deadline, self.ledger.now() + seconds))
+
+    def free_workers(self) -> int:
+        return max(1, self.workers - (self.prover_busy is not None and self.prover_busy.is_set()))
+
+    def submit(self, schedule: Any) -> bool:
+        """Hand in a prover's schedule. False if it is invalid or not wanted."""
+        return self.takes_schedules and self.ledger.submit(schedule)
+
+    @contextmanager
+    def halt_flag(self) -> Iterator[Any]:
+        """An array whose one cell turns 1 when the run is over, for a long kernel to watch."""
+        import numpy as np
+
+        flag, done = np.zeros(1, np.int64), threading.Event()
+
+        def watch() -> None:
+            while not self.over() and not done.wait(0.02):
+                pass
+            flag[0] = 1
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield flag
+        finally:
+            done.set()
+
+
+class Pace:
+    """Cuts a search into slices: short in wall time, or fixed in size where the run counts iterations."""
+
+    def __init__(self, run: Run, fixed: int) -> None:
+        self._run, self._fixed = run, fixed
+        self.done = 0
+
+    def __iter__(self) -> Iterator[int]:
+        run, size = self._run, max(1, self._fixed // 50)
+        while not run.over():
+            if run.iterations is not None:
+                size = min(self._fixed, run.iterations - self.done)
+                if size <= 0:
+                    return
+            began = run.ledger.now()
+            yield size
+            self.done += size
+            size = max(1, int(size * min(3.0, SLICE_SECONDS / max(run.ledger.now() - began, 1e-4))))
+
+
+def in_parallel(function: Callable[..., T], items: Iterable[Any], *arguments: Any) -> list[T]:
+    """`function(item, *arguments)` for each item, each on its own thread. Kernels release the GIL."""
+    first, *others = items
+    if not others:
+        return [function(first, *arguments)]
+    with ThreadPoolExecutor(len(others)) as pool:
+        futures = [pool.submit(function, item, *arguments) for item in others]
+        return [function(first, *arguments), *(future.result() for future in futures)]

@@ -1,0 +1,48 @@
+"""Runs a method on a thread of its own, so that the time limit and Ctrl-C hold whatever the method is doing."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from maintopt.runtime import clock
+from maintopt.runtime.ledger import Progress
+from maintopt.runtime.run import Run
+
+OVERRUN_SECONDS = 0.7
+WIND_DOWN_SECONDS = 0.5
+
+
+def supervise(work: Callable[[], None], run: Run, progress: Callable[[Progress], None] | None = None) -> bool:
+    """Do `work` until it ends, overruns the deadline or is interrupted. True if it was interrupted."""
+    ledger, done = run.ledger, threading.Event()
+    failures: list[BaseException] = []
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as error:
+            failures.append(error)
+        finally:
+            done.set()
+
+    interrupted = False
+    clock.running.append(ledger.clock)
+    try:
+        threading.Thread(target=guarded, daemon=True).start()
+        while not done.wait(0.05) and ledger.now() < run.deadline + OVERRUN_SECONDS:
+            if progress is not None:
+                progress(ledger.progress())
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        ledger.stopped = True
+        clock.running.remove(ledger.clock)
+        patience = time.monotonic() + WIND_DOWN_SECONDS
+        while not done.is_set() and time.monotonic() < patience:
+            try:
+                done.wait(0.02)
+            except KeyboardInterrupt:
+                interrupted = True
+    if failures:
+        raise failures[0]
+    return interrupted

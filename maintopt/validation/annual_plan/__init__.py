@@ -1,0 +1,1 @@
+"""The checker and the simulation of annual plans."""

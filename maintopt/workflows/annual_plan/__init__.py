@@ -1,0 +1,1 @@
+"""Planning under uncertain durations, and replanning."""
