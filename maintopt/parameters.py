@@ -62,6 +62,7 @@ class SimulatedSearch(IteratedSearch):
     deviation: Share = 0.2
     n_fast: Count = 100
     n_deep: Count = 1000
+    promote: bool = True
 
 
 class DurationRisk(Positioning):

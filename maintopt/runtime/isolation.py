@@ -28,8 +28,11 @@ _START = "import sys; sys.path[:] = sys.argv[1:]; from maintopt.runtime.isolatio
 
 def isolate(function: str, subject: Any, run: Run) -> None:
     """Call `function(subject, run)`, named as "module:name", in a child process until it ends or the run is over."""
-    if run.over():
-        return
+    if not run.over():
+        _run_child(function, subject, run)
+
+
+def _run_child(function: str, subject: Any, run: Run) -> None:
     outcome: list[BaseException | None] = []
     with tempfile.TemporaryDirectory(prefix="maintopt-", ignore_cleanup_errors=True) as scratch:
         child = subprocess.Popen(

@@ -14,6 +14,8 @@ from maintopt.parameters import IteratedSearch, SimulatedSearch
 from maintopt.runtime.jit import Array
 from maintopt.runtime.run import Run, in_parallel
 
+STEPS_PER_SAMPLE_SET = 25
+
 
 class _Descent:
     def __init__(self, decoder: Decoder, run: Run, parameters: IteratedSearch) -> None:
@@ -71,6 +73,36 @@ def ils(instance: AnnualPlan, run: Run, parameters: IteratedSearch) -> None:
     _iterate(decoder, run, parameters, best_rule(decoder, run)[1], take)
 
 
+def _promote(sampler: ReplanSampler, run: Run, parameters: SimulatedSearch, order: Array) -> tuple[float, Array] | None:
+    """Our addition: jobs that the samples often lose move up the order, wherever that lowers the expected cost.
+
+    The paper simulates only orders that are cheaper at the planned durations, so it stalls once that cost is optimal.
+    """
+    rng, ticks, found = np.random.default_rng(run.seed), sampler.ticks, None
+    losses, cost, failures = np.zeros(0), 0.0, 0
+    for step in itertools.count() if run.iterations is None else range(run.iterations):
+        if run.over() or failures > parameters.ils_max * parameters.k_max:
+            break
+        candidate = order
+        if step % STEPS_PER_SAMPLE_SET == 0:  # new samples now and then, or the order comes to fit them alone
+            first = parameters.n_deep + parameters.n_fast * (1 + step // STEPS_PER_SAMPLE_SET)
+            samples, cost = range(first, first + parameters.n_fast), np.inf
+        elif losses.any():
+            place = np.arange(len(order), dtype=float)
+            moved = rng.choice(len(order), int(len(order) ** (0.5 * rng.random() ** 2)), p=losses / losses.sum())
+            place[moved] *= rng.random(len(moved)) * (rng.random() < 0.7) - 1e-9
+            candidate = order[np.argsort(place, kind="stable")]
+        sampler.outsourced[:] = 0
+        costs = sampler.costs(candidate, samples, run.over)
+        failures += 1
+        if len(costs) == len(samples) and costs.mean() < cost - 1e-9:
+            failures *= cost == np.inf
+            order, cost = candidate, float(costs.mean())
+            share = sampler.outsourced.sum(axis=0) / len(samples)
+            losses, found = (share * (1.1 - share) * ticks.penalty * ticks.placeable)[order], (cost, order)
+    return found
+
+
 def sim_ils(instance: AnnualPlan, run: Run, parameters: SimulatedSearch) -> None:
     """Every order meets the same samples, so that a difference in cost is not a difference in luck."""
     ticks = Ticks(instance)
@@ -96,7 +128,10 @@ def sim_ils(instance: AnnualPlan, run: Run, parameters: SimulatedSearch) -> None
     take(start)
     deep_seconds = (run.ledger.now() - began) * parameters.n_deep / parameters.n_fast
     searching = replace(run, deadline=run.deadline - min(run.left() / 3, 4 * deep_seconds))
-    _iterate(decoder, searching, parameters, start, take)
+    _iterate(decoder, searching.within(searching.left() / (1 + parameters.promote)), parameters, start, take)
+    if parameters.promote and (promoted := _promote(sampler, searching, parameters, pool[-1][1])) is not None:
+        pool.append(promoted)
+        settle(promoted[1], promoted[0])
 
     # The deep simulation takes new samples, in batches, so that a time limit leaves every order with the same ones.
     totals, samples = np.zeros(len(pool)), 0

@@ -18,7 +18,7 @@ class ReplanSampler:
     def __init__(
         self, ticks: Ticks, workers: int, deviation: float, seed: int, inverted: bool = True, stream: int = TRAINING
     ) -> None:
-        self._ticks, self._inverted, self._draw = ticks, inverted, (deviation, seed, stream)
+        self.ticks, self._inverted, self._draw = ticks, inverted, (deviation, seed, stream)
         plant, finer = make_plant(ticks), max(1, 10**6 // ticks.scale)  # a drawn duration falls between ticks
         times = ("earliest", "latest", "duration", "horizon", "blocked")
         self._plant = plant._replace(**{field: getattr(plant, field) * finer for field in times})
@@ -35,7 +35,7 @@ class ReplanSampler:
                 factors = duration_factors(len(board.team), *self._draw, samples[i])
                 plant = self._plant._replace(duration=np.rint(self._plant.duration * factors).astype(np.int64))
                 clear(plant, board)
-                costs[i] = self._ticks.sunk + position(plant, board, order, self._inverted, np.inf)
+                costs[i] = self.ticks.sunk + position(plant, board, order, self._inverted, np.inf)
                 self.outsourced[worker] += board.team < 0
                 if stop():
                     return

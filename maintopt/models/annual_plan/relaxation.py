@@ -47,7 +47,8 @@ class Relaxation:
 
     def read(self, solution: Array) -> tuple[Array, Array]:
         """How far each job is accepted, and how many teams each pool opens."""
-        return np.where(self.dropped >= 0, 1 - solution[self.dropped], 0.0).round(9), solution[self.opened].round(9)
+        dropped = np.append(solution, 1.0)[self.dropped]  # -1 marks a job that no team can do
+        return (1 - dropped).round(9), solution[self.opened].round(9)
 
     def spread_hours(self, jobs: list[int]) -> None:
         """The preemptive model: cut time at all window ends, and spread each accepted job over its window's slices."""

@@ -1,0 +1,64 @@
+"""What several test modules need."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+import maintopt
+from maintopt import methods, problems
+from maintopt.solve import new_run
+
+# More seeds for a longer hunt: MAINTOPT_TEST_SEEDS=1000 pytest -k three_way
+SEEDS = range(int(os.environ.get("MAINTOPT_TEST_SEEDS", 30)))
+
+
+def cli(*arguments, cwd=None, code=0, **options):
+    line = [sys.executable, "-m", "maintopt", *map(str, arguments)]
+    done = subprocess.run(line, capture_output=True, text=True, cwd=cwd, timeout=300, **options)
+    assert done.returncode == code, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def cli_json(*arguments, **options):
+    return json.loads(cli(*arguments, "--json", **options).stdout)
+
+
+def rules(instance, schedule):
+    return {violation.rule for violation in maintopt.check(instance, schedule).violations}
+
+
+def assert_three_way(instance, optimum, heuristics=(), milp=True):
+    """Brute force = MILP = exact, and bound <= optimum <= every heuristic. `optimum` is inf where nothing is valid."""
+    near = pytest.approx(optimum, rel=1e-6, abs=2e-5)
+    for method in ("exact", "auto", *["milp"] * milp):
+        result = maintopt.solve(instance, method, time_limit=120, workers=1)
+        assert not result.warnings
+        assert result.status == ("optimal" if math.isfinite(optimum) else "infeasible"), method
+        if math.isfinite(optimum):
+            assert result.objective == near and result.bound == near, method
+
+    # Model and prover must also get there with no help from the search, and claim no more than is true on the way.
+    problem, run = problems.of(instance), new_run(instance, 120, workers=1)
+    if milp and not (problem.obstacle and problem.obstacle(instance)):
+        cold = maintopt.formulate(instance).solve()
+        assert (cold is None) == math.isinf(optimum)
+        if cold is not None:
+            verdict = maintopt.check(instance, cold)
+            assert verdict.feasible and verdict.objective == near
+    if math.isfinite(optimum):
+        problem.search(instance, replace(run, iterations=1))
+        methods.prove(problem, instance, run)
+        assert not run.ledger.warnings
+        assert run.ledger.best()[0] == near and run.ledger.bound == near
+
+    for method, params in [("search", None), *heuristics]:
+        result = maintopt.solve(instance, method, iterations=20, workers=1, params=params)
+        assert not result.warnings and result.bound in (None, 0)
+        if result.schedule is not None:
+            assert result.objective >= optimum - 2e-5, method
