@@ -38,7 +38,7 @@ def auto(problem: "Problem", instance: Any, run: Run) -> None:
     busy = threading.Event()
     busy.set()
     with ThreadPoolExecutor(1) as pool:
-        prover = pool.submit(prove, problem, instance, run)
+        prover = pool.submit(prove, problem, instance, replace(run, beside_search=True))
 
         def release(_: Any) -> None:
             busy.clear()

@@ -144,6 +144,80 @@ _TABLE = [
         risk=p.DurationRisk,
         repairs_initial=True,
     ),
+    _problem(
+        "deterioration",
+        "Deterioration",
+        about="parallel machines that slow down with each job until they are maintained",
+        methods=_COMMON
+        | {
+            "ils-lptf": _own(
+                "the paper's ILS, from longest jobs first", "heuristics.deterioration.ils:ils_lptf", p.SwapSearch
+            ),
+            "ils-ldf": _own(
+                "the paper's ILS, from lowest factors first", "heuristics.deterioration.ils:ils_ldf", p.SwapSearch
+            ),
+            "bh2c": _own("the constructive heuristic that the paper adapts", "heuristics.deterioration.bh2c:bh2c"),
+        },
+        shape=p.DeteriorationShape,
+        default_jobs=50,
+        examples={"cutting-shop": Part("instances.deterioration.generator:cutting_shop")},
+        text_formats={1: Part("instances.deterioration.benchmark_text:parse")},
+    ),
+    _problem(
+        "weibull",
+        "Weibull",
+        about="parallel machines that fail more often as they age",
+        methods=_COMMON
+        | {
+            "constructive": _own(
+                "the paper's modified LPT rule", "heuristics.weibull.constructive:constructive", p.Patience
+            ),
+            "chsa": _own(
+                "the paper's annealing, from constructive", "heuristics.weibull.paper_annealing:chsa", p.HybridCooling
+            ),
+            "sa": _own(
+                "the paper's annealing, from a random start", "heuristics.weibull.paper_annealing:sa", p.Cooling
+            ),
+            "fifo": _own("baseline: released jobs first, with no maintenance", "heuristics.weibull.constructive:fifo"),
+            "periodic": _own(
+                "baseline: fifo, maintained at the optimal intervals", "heuristics.weibull.constructive:periodic"
+            ),
+            "release-lpt": _own(
+                "baseline: the longest released job first", "heuristics.weibull.constructive:release_lpt"
+            ),
+            "first-free": _own(
+                "baseline: constructive, on the first free machine",
+                "heuristics.weibull.constructive:first_free",
+                p.Patience,
+            ),
+        },
+        shape=p.WeibullShape,
+        default_jobs=30,
+        examples={"plastics": Part("instances.weibull.generator:plastics")},
+        simulate=Part("validation.weibull.simulation:simulate"),
+    ),
+    _problem(
+        "flow-shop",
+        "FlowShop",
+        about="a flow shop with uncertain times, whose maintenance activities can be combined",
+        methods=_COMMON | {"ga": _own("the paper's genetic simheuristic", "heuristics.flow_shop.ga:ga", p.Evolution)},
+        shape=p.FlowShopShape,
+        default_jobs=8,
+        examples={"earthmoving": Part("instances.flow_shop.generator:earthmoving")},
+        obstacle=Part("validation.flow_shop.checker:job_too_long"),
+        simulate=Part("validation.flow_shop.simulation:simulate"),
+    ),
+    _problem(
+        "technicians",
+        "Technicians",
+        about="one machine whose periodic maintenance depends on who is available",
+        methods=_COMMON
+        | {"gls": _own("the paper's guided local search", "heuristics.technicians.gls:gls", p.GuidedSearch)},
+        shape=p.TechniciansShape,
+        default_jobs=12,
+        examples={"press": Part("instances.technicians.generator:press")},
+        obstacle=Part("instances.technicians.staffing:unstaffed"),
+    ),
 ]
 PROBLEMS = {problem.name: problem for problem in _TABLE}
 EXAMPLES = {name: make for problem in _TABLE for name, make in problem.examples.items()}

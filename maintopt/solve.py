@@ -114,7 +114,7 @@ def conclude(instance: Instance, method: str, run: Run, interrupted: bool) -> Re
         if message is not None or bound > objective + 10 * optimality_tolerance(objective):
             ledger.warn(f"a checked schedule contradicts the bound ({message or bound_method}), so it is withdrawn")
             bound, message = -math.inf, None
-        if objective <= 0:
+        if meets(0.0, objective):
             bound, bound_method = 0.0, "no cost is negative"
         status = "optimal" if meets(bound, objective) else "feasible"
         bound = objective if status == "optimal" and objective - bound < 1e-6 else bound

@@ -1,5 +1,7 @@
 """What several test modules need."""
 
+import functools
+import itertools
 import json
 import math
 import os
@@ -33,6 +35,21 @@ def rules(instance, schedule):
     return {violation.rule for violation in maintopt.check(instance, schedule).violations}
 
 
+def best_split(instance, end):
+    """Brute force on parallel machines. `end(machine, order, maintained)` times one machine."""
+
+    @functools.cache
+    def earliest(k, jobs):
+        plans = itertools.product(itertools.permutations(jobs), itertools.product([False, True], repeat=len(jobs)))
+        return min(end(k, order, maintained) for order, maintained in plans)
+
+    machines = range(len(instance.machines))
+    return min(
+        max(earliest(k, tuple(job for job, on in zip(instance.jobs, choice, strict=True) if on == k)) for k in machines)
+        for choice in itertools.product(machines, repeat=len(instance.jobs))
+    )
+
+
 def assert_three_way(instance, optimum, heuristics=(), milp=True):
     """Brute force = MILP = exact, and bound <= optimum <= every heuristic. `optimum` is inf where nothing is valid."""
     near = pytest.approx(optimum, rel=1e-6, abs=2e-5)
@@ -55,7 +72,7 @@ def assert_three_way(instance, optimum, heuristics=(), milp=True):
         problem.search(instance, replace(run, iterations=1))
         methods.prove(problem, instance, run)
         assert not run.ledger.warnings
-        assert run.ledger.best()[0] == near and run.ledger.bound == near
+        assert run.ledger.best()[0] == near and max(run.ledger.bound, 0) == near
 
     for method, params in [("search", None), *heuristics]:
         result = maintopt.solve(instance, method, iterations=20, workers=1, params=params)

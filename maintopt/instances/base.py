@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError
 
 from maintopt import limits
 from maintopt.errors import MOST_FAULTS_SHOWN, InputError
@@ -27,6 +27,11 @@ def _in_order(period: tuple[float, float]) -> tuple[float, float]:
 
 
 Period = Annotated[tuple[Number, Number], AfterValidator(_in_order)]
+
+
+# A field that is a number or an object is judged as the one that it looks like, so that a fault is reported once.
+AS_NUMBER, AS_OBJECT = Tag("<number>"), Tag("<object>")
+number_or = Discriminator(lambda value: AS_OBJECT.tag if isinstance(value, dict | BaseModel) else AS_NUMBER.tag)
 
 
 class Record(BaseModel):
@@ -95,7 +100,8 @@ def faults_of(error: ValidationError) -> list[tuple[Path, str]]:
     found = error.errors(include_url=False)[: 5 * MOST_FAULTS_SHOWN]
     faults = []
     for fault in found:
-        path, kind, context = tuple(fault["loc"]), fault["type"], fault.get("ctx", {})
+        path = tuple(part for part in fault["loc"] if part not in (AS_NUMBER.tag, AS_OBJECT.tag))
+        kind, context = fault["type"], fault.get("ctx", {})
         if kind == "too_short" and any(other["loc"][: len(path)] == path and other is not fault for other in found):
             continue  # only short because its items were refused
         if "error" in context:

@@ -1,7 +1,7 @@
 """HiGHS, through highspy."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
@@ -28,6 +28,14 @@ def load(program: Program, **options: Any) -> Any:
     if solver.passModel(*sizes, *form, *sides, *matrix, p.integer.astype(np.int32)) == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model; its numbers may span too wide a range")
     return solver
+
+
+def add_columns(solver: Any, columns: Sequence[tuple[float, Sequence[int], Sequence[float]]]) -> None:
+    """Each is a cost, and the rows that it stands in with its values there. It runs from 0 without limit."""
+    costs, rows, values = zip(*columns, strict=True)
+    first, zeros = np.cumsum([0, *map(len, rows)], dtype=np.int32), np.zeros(len(costs))
+    matrix = first[:-1], np.concatenate(rows).astype(np.int32), np.concatenate(values, dtype=float)
+    solver.addCols(len(costs), np.array(costs, float), zeros, zeros + math.inf, int(first[-1]), *matrix)
 
 
 def solve(

@@ -58,7 +58,8 @@ class Ledger:
         return self.clock.now()
 
     def finished(self) -> bool:
-        return self.stopped or self.refutation is not None or meets(self.bound, self.objective)
+        """No cost is negative, so a schedule that costs nothing needs no bound."""
+        return self.stopped or self.refutation is not None or meets(max(self.bound, 0.0), self.objective)
 
     def progress(self) -> Progress:
         objective, bound = (value if math.isfinite(value) else None for value in (self.objective, self.bound))

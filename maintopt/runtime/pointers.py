@@ -11,7 +11,7 @@ T = TypeVar("T")
 def pointers(arrays: T) -> T:
     """Inside a kernel: the same tuple with each 1-D array as a bare pointer, which has no len() and no index -1.
 
-    Numba passes an array as seven words, so this makes deep kernels both compile and run much faster. Under
+    Numba passes an array as seven words and tests each index for a sign, which stops loops from vectorising. Under
     NUMBA_BOUNDSCHECK=1 the arrays stay arrays, and every index is checked.
     """
     return arrays
@@ -25,7 +25,8 @@ def _implement(arrays: Any) -> Any:
 @intrinsic
 def _strip(_: Any, arrays: Any) -> Any:
     def is_flat(member: Any) -> bool:
-        return isinstance(member, types.Array) and member.ndim == 1 and member.layout == "C"
+        is_vector = isinstance(member, types.Array) and member.ndim == 1 and member.layout == "C"
+        return is_vector and member.dtype != types.boolean  # numba cannot load a boolean through a pointer
 
     members = [types.CPointer(member.dtype) if is_flat(member) else member for member in arrays]
     result = types.BaseTuple.from_types(members, arrays.instance_class)

@@ -1,6 +1,8 @@
 """The budget and settings that a method works under."""
 
+import math
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -25,6 +27,7 @@ class Run:
     initial: Any = None
     # Set while a prover works beside the search, which then leaves it a core.
     prover_busy: threading.Event | None = None
+    beside_search: bool = False
     # False where the schedule must not depend on timing: a prover then only raises the bound.
     takes_schedules: bool = True
 
@@ -40,6 +43,12 @@ class Run:
 
     def free_workers(self) -> int:
         return max(1, self.workers - (self.prover_busy is not None and self.prover_busy.is_set()))
+
+    def await_schedule(self) -> bool:
+        """Give a search that runs beside this prover the time to find its first schedule. False if the run ends first."""
+        while self.beside_search and self.ledger.target() == math.inf and not self.over():
+            time.sleep(0.01)
+        return not self.over()
 
     def submit(self, schedule: Any) -> bool:
         """Hand in a prover's schedule. False if it is invalid or not wanted."""
@@ -69,10 +78,10 @@ class Pace:
 
     def __init__(self, run: Run, fixed: int) -> None:
         self._run, self._fixed = run, fixed
-        self.done = 0
+        self.first, self.done = max(1, fixed // 50), 0
 
     def __iter__(self) -> Iterator[int]:
-        run, size = self._run, max(1, self._fixed // 50)
+        run, size = self._run, self.first
         while not run.over():
             if run.iterations is not None:
                 size = min(self._fixed, run.iterations - self.done)
@@ -82,6 +91,7 @@ class Pace:
             yield size
             self.done += size
             size = max(1, int(size * min(3.0, SLICE_SECONDS / max(run.ledger.now() - began, 1e-4))))
+            size = min(size, self._fixed + self.done // 50)
 
 
 def in_parallel(function: Callable[..., T], items: Iterable[Any], *arguments: Any) -> list[T]:

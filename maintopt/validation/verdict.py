@@ -47,7 +47,7 @@ def naming_faults(kind: str, listed: Iterable[str], known: Collection[str], *, a
         jobs, resource = ((name,), None) if kind == "job" else ((), name)
         return Violation(f"{rule}-{kind}", f"{kind} {name} {message}", jobs, resource)
 
-    counts = Counter(listed)
+    counts = Counter(iter(listed))
     for name, count in counts.items():
         if name not in known:
             yield fault("unknown", name, "is not in the instance")

@@ -1,0 +1,74 @@
+"""Drives annealing walkers in cycles, each longer than the last, so that the search is good whenever it is stopped."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from maintopt.runtime.jit import Array, inner
+from maintopt.runtime.run import Pace, Run, in_parallel
+
+
+class Walker(Protocol):
+    def walk(self, moves: int, progress: float) -> None:
+        """Make some moves. `progress` runs from 0, hot, to 1, cold."""
+
+    def best(self) -> float:
+        """The lowest objective seen; inf while no valid schedule has been."""
+
+    def snapshot(self) -> Callable[[], Any]:
+        """A function that builds the best schedule, however the walk goes on."""
+
+    def load(self, schedule: Any) -> None:
+        """Go on from a valid schedule."""
+
+
+def anneal(
+    run: Run, make_walker: Callable[[int], Walker], shortest: int, growth: float = 2.0, finale: float = 0.0
+) -> None:
+    """Cycles count moves, from `shortest` up. The last is stretched to end with the run, and takes at least `finale` of it."""
+    ledger = run.ledger
+    walkers = [make_walker(number) for number in range(run.workers)]
+    if (known := ledger.best()[1]) is not None:
+        walkers[0].load(known)
+    ledger.offer(walkers[0].best(), walkers[0].snapshot())
+    pace = Pace(run, max(1, min(shortest // 20, (run.iterations or shortest) // 20)))
+    cycle, began, length, speed, is_last = 0, 0, float(shortest), 0.0, False
+    for moves in pace:
+        left = run.left() * speed if run.iterations is None else run.iterations - pace.done
+        if not is_last and pace.done - began >= length:
+            cycle, began, length = cycle + 1, pace.done, length * growth
+            is_last = 0 < left < max((1 + growth) * length, finale * growth * (left + pace.done))
+            if (known := ledger.best()[1]) is not None:
+                for walker in walkers if is_last and finale else walkers[: cycle % 2]:
+                    walker.load(known)
+        spent = pace.done - began
+        cut_short = (speed or run.iterations) and spent + left < (length if cycle else (1 + growth) * length)
+        progress = spent / (0.98 * (spent + left) + 1 if is_last or cut_short else length)
+        is_last |= bool(cut_short and spent + moves >= length)
+        clock = ledger.now()
+        active = walkers[: run.free_workers()]
+        in_parallel(lambda walker, *arguments: walker.walk(*arguments), active, moves, min(progress, 1.0))
+        measured = moves / max(ledger.now() - clock, 1e-6)
+        speed = 0.7 * speed + 0.3 * measured if speed else measured if pace.done > 3 * pace.first else 0.0
+        for walker in active:
+            if walker.best() < ledger.objective:
+                ledger.offer(walker.best(), walker.snapshot())
+
+
+def cooled(hot: float, cold: float, progress: float) -> float:
+    return hot * (cold / hot) ** progress
+
+
+@inner
+def strain(load: float, makespan: float, softness: float) -> float:
+    """A smooth stand-in for the makespan, summed over machines. Its slope is 1 at `makespan` and 0 far below."""
+    excess = max(0.0, load - makespan + softness)
+    return excess * excess / (2 * softness)
+
+
+@inner
+def highest(loads: Array, count: int) -> int:
+    top = 0
+    for k in range(count):
+        if loads[k] > loads[top]:
+            top = k
+    return top

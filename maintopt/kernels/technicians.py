@@ -1,0 +1,123 @@
+"""The cheapest chain of maintenance occurrences, given a price for each range of starts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.instances.technicians.arrays import EPSILON, Workshop
+from maintopt.runtime.jit import Array, inner, kernel
+
+MOST_STEPS = 2e9
+MOST_CELLS = 2e7
+
+
+@inner
+def deviation(shop: Workshop, previous_end: float, start: float, end: float) -> float:
+    """The cost of an occurrence's earliness and lateness."""
+    return (1 - shop.alpha) * (max(0.0, previous_end + shop.period - start) + max(0.0, end - previous_end - shop.close))
+
+
+class Chain(NamedTuple):
+    """Pieces are ranges of starts, sorted by their earliest end. Each arc costs the least that its two ranges allow.
+
+    So where the pieces cover the slots, a cheapest chain is a bound; where they are points, it is a valid plan.
+    """
+
+    slot: Array
+    earliest: Array
+    latest: Array
+    first_source: (
+        Array  # piece p may follow the pieces from first_source[p] on, by arcs first_arc[p] to first_arc[p + 1]
+    )
+    first_arc: Array
+    arc: Array
+    value: Array  # [occurrence, piece]
+    path: Array
+
+
+def _sources(shop: Workshop, slot: Array, earliest: Array, latest: Array) -> tuple[Array, Array]:
+    ends = np.maximum.accumulate(latest + shop.length[slot])
+    first = np.searchsorted(ends, earliest + shop.length[slot] - shop.reach - 4 * EPSILON)
+    return first, (np.searchsorted(earliest + shop.length[slot], latest + 4 * EPSILON, "right") - first).clip(0)
+
+
+def _sorted(shop: Workshop, slot: Array, earliest: Array, latest: Array) -> tuple[Array, Array, Array]:
+    order = np.argsort(earliest + shop.length[slot], kind="stable")
+    return slot[order], earliest[order], latest[order]
+
+
+def cut_slots(shop: Workshop, steps: float) -> tuple[Array, Array, Array]:
+    """The slots in pieces, as fine as lets a chain be found in about so many steps."""
+    span = shop.latest - shop.earliest
+    times = np.concatenate([shop.duration, shop.due, shop.earliest, shop.latest, shop.length])
+    # Starts are tied to the data and to each other by sums alone. So with whole numbers, some optimum has whole starts.
+    grain = float(
+        all(time == round(time) for time in [*times.tolist(), shop.period, shop.close, shop.reach, shop.origin])
+    )
+    span, width = span + grain, max(span.sum() / 50_000, shop.period / 2000, grain, 1e-9)
+    while True:
+        count = np.ceil(span / width).clip(1).astype(np.int64)
+        slot = np.repeat(np.arange(shop.slots), count)
+        step, index = (span / count)[slot], np.arange(len(slot)) - np.repeat(count.cumsum() - count, count)
+        low, high = (shop.earliest[slot] + (np.round(i * step) if grain else i * step) for i in (index, index + 1))
+        pieces = _sorted(shop, slot, low, high - grain)
+        if len(slot) == shop.slots or _sources(shop, *pieces)[1].sum() * max(shop.occurrences, 30) <= steps:
+            return pieces
+        width *= 1.3
+
+
+def make_chain(shop: Workshop, slot: Array, earliest: Array, latest: Array) -> Chain | None:
+    """None if it would be too large."""
+    slot, earliest, latest = _sorted(shop, slot, earliest, latest)
+    first, count = _sources(shop, slot, earliest, latest)
+    if count.sum() * shop.occurrences > MOST_STEPS or max(count.sum(), len(slot) * shop.occurrences) > MOST_CELLS:
+        return None
+    first_arc = np.concatenate([[0], count.cumsum()])
+    tables = np.zeros(count.sum()), np.zeros((shop.occurrences, len(slot))), np.zeros(shop.occurrences, np.int64)
+    chain = Chain(slot, earliest, latest, first, first_arc, *tables)
+    _price_arcs(shop, chain)
+    return chain
+
+
+@inner
+def _step(shop: Workshop, c: Chain, piece: int, low: float, high: float) -> float:
+    """The least deviation of a piece after an end between `low` and `high`; inf if it would be too late."""
+    end = c.earliest[piece] + shop.length[c.slot[piece]]
+    if end > high + shop.reach + 4 * EPSILON:
+        return np.inf
+    return (1 - shop.alpha) * (max(0.0, low + shop.period - c.latest[piece]) + max(0.0, end - high - shop.close))
+
+
+@kernel
+def _price_arcs(shop: Workshop, c: Chain) -> None:
+    for piece in range(len(c.slot)):
+        for arc in range(c.first_arc[piece], c.first_arc[piece + 1]):
+            source = c.first_source[piece] + arc - c.first_arc[piece]
+            length = shop.length[c.slot[source]]
+            c.arc[arc] = _step(shop, c, piece, c.earliest[source] + length, c.latest[source] + length)
+
+
+@kernel
+def cheapest_chain(shop: Workshop, c: Chain, price: Array) -> float:
+    """Returns its cost, and leaves its pieces in `path`."""
+    last_reached = -1
+    for k in range(shop.occurrences):
+        before, horizon, last_reached = c.value[k - 1], last_reached, -1
+        for piece in range(len(price)):
+            least = _step(shop, c, piece, shop.origin, shop.origin) if k == 0 else np.inf
+            source, arc = np.uint64(c.first_source[piece]), np.uint64(c.first_arc[piece])
+            if c.first_source[piece] <= horizon:
+                for i in range(np.uint64(c.first_arc[piece + 1]) - arc):
+                    least = min(least, before[source + i] + c.arc[arc + i])
+            c.value[k, piece] = least + price[piece]
+            last_reached = piece if least < np.inf else last_reached
+    best, first, count = np.inf, 0, len(price)
+    for k in range(shop.occurrences - 1, -1, -1):
+        least, is_last = np.inf, k == shop.occurrences - 1
+        for i in range(count):
+            cost = c.value[k, first + i] + (0.0 if is_last else c.arc[c.first_arc[c.path[k + 1]] + i])
+            if cost < least:
+                least, c.path[k] = cost, first + i
+        best = least if is_last else best
+        first, count = c.first_source[c.path[k]], c.first_arc[c.path[k] + 1] - c.first_arc[c.path[k]]
+    return best

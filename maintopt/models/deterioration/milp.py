@@ -1,0 +1,104 @@
+"""The linearised slot model of Mendes and Iori, equations (10) to (24), with safe slot counts and big-M values."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from maintopt.instances.blocks import split_at
+from maintopt.instances.deterioration import Deterioration, Schedule
+from maintopt.instances.deterioration.arrays import make_shop, to_blocks, to_schedule
+from maintopt.models.deterioration.columns import columns_of, length
+from maintopt.models.formulation import Formulation
+
+
+class Model(Formulation):
+    """x[job, machine, slot], s[machine, slot], a[job, machine, slot] and q[machine, slot], by ids; slots count from 0."""
+
+    @staticmethod
+    def size(instance: Deterioration) -> int:
+        return 14 * len(instance.jobs) ** 2 * len(instance.machines)
+
+    def _limits(self) -> tuple[Any, Any]:
+        """For each machine, the slots and the wear that a schedule no worse than the start can need."""
+        shop, longest = make_shop(self.instance), np.inf
+        if self.start is not None:
+            loads = -shop.maintenance
+            for k, own in enumerate(to_blocks(self.instance, self.start)):
+                loads[k] += sum(length(shop, (k, tuple(block))) for block in own)
+            longest = loads.max() + 1e-6
+        jobs = (np.sort(shop.duration, axis=1).cumsum(axis=1) <= longest).sum(axis=1)
+        # A job that wear delays by more than a maintenance is better off after one. The last job wears on beyond that.
+        shortest = shop.duration.min(axis=1)
+        worthwhile = 1 + np.divide(shop.maintenance, shortest, out=np.full(len(jobs), np.inf), where=shortest > 0)
+        all_wear = np.exp(np.log(shop.factor).sum(axis=1).clip(max=200)) * (1 + 1e-9)
+        return np.maximum(2 * jobs - 1, 1), np.minimum(all_wear, worthwhile * shop.factor.max(axis=1))
+
+    def build(self) -> None:
+        m, jobs, machines = self.model, self.instance.jobs, self.instance.machines
+        H, Q = (
+            {machine.id: value for machine, value in zip(machines, limit.tolist(), strict=True)}
+            for limit in self._limits()
+        )
+        p = {(job.id, machine.id): job.durations[k] for job in jobs for k, machine in enumerate(machines)}
+        d = {(job.id, machine.id): job.factors[k] for job in jobs for k, machine in enumerate(machines)}
+        t, J = {machine.id: machine.maintenance_time for machine in machines}, [job.id for job in jobs]
+        slots = [(k, h) for k in H for h in range(H[k])]
+        later = [(k, h) for k, h in slots if h]
+        self.slots = H
+
+        m.x = pyo.Var(J, slots, within=pyo.Binary)  # (18)
+        m.s = pyo.Var(slots, within=pyo.Binary)  # (19)
+        m.a = pyo.Var(J, slots, within=pyo.NonNegativeReals)  # (20)
+        m.q = pyo.Var(slots, bounds=lambda _, k, h: (1, Q[k] if h else 1))  # (17), (21)
+        m.makespan = pyo.Var(within=pyo.NonNegativeReals)
+        m.cost = pyo.Objective(expr=m.makespan)  # (10)
+
+        def busy(k: str, h: int) -> Any:
+            return m.s[k, h] + sum(m.x[j, k, h] for j in J)
+
+        def worn_duration(m: Any, j: str, k: str, h: int) -> Any:
+            return m.a[j, k, h] >= p[j, k] * m.q[k, h] - p[j, k] * Q[k] * (1 - m.x[j, k, h])
+
+        def wear_grows(m: Any, j: str, k: str, h: int) -> Any:
+            return m.q[k, h] >= d[j, k] * m.q[k, h - 1] - (d[j, k] * Q[k] - 1) * (1 - m.x[j, k, h - 1])
+
+        def load(m: Any, k: str) -> Any:
+            return sum(t[k] * m.s[k, h] + sum(m.a[j, k, h] for j in J) for h in range(H[k])) <= m.makespan
+
+        m.one_activity_per_slot = pyo.Constraint(slots, rule=lambda _, k, h: busy(k, h) <= 1)  # (11)
+        m.one_slot_per_job = pyo.Constraint(J, rule=lambda m, j: sum(m.x[j, slot] for slot in slots) == 1)  # (12)
+        m.time_only_if_assigned = pyo.Constraint(  # (13)
+            J, slots, rule=lambda m, j, k, h: m.a[j, k, h] <= p[j, k] * Q[k] * m.x[j, k, h]
+        )
+        m.worn_duration = pyo.Constraint(J, slots, rule=worn_duration)  # (14)
+        m.at_least_duration = pyo.Constraint(J, slots, rule=lambda m, j, k, h: m.a[j, k, h] >= p[j, k] * m.x[j, k, h])
+        m.load_within_makespan = pyo.Constraint(list(H), rule=load)  # (15)
+        m.wear_grows = pyo.Constraint(J, later, rule=wear_grows)  # (16)
+        m.no_double_maintenance = pyo.Constraint(later, rule=lambda m, k, h: m.s[k, h - 1] + m.s[k, h] <= 1)  # (22)
+        m.no_empty_slot_between = pyo.Constraint(later, rule=lambda _, k, h: busy(k, h) <= busy(k, h - 1))  # (23), (24)
+
+    def load(self, schedule: Schedule) -> None:
+        instance, slot = self.instance, dict.fromkeys(self.slots, 0)
+        for k, jobs in columns_of(make_shop(instance), to_blocks(instance, schedule)):
+            name = instance.machines[k].id
+            for job in [*([None] if slot[name] else []), *jobs]:
+                variable = (
+                    self.model.s[name, slot[name]]
+                    if job is None
+                    else self.model.x[instance.jobs[job].id, name, slot[name]]
+                )
+                variable.value = 1
+                slot[name] += 1
+
+    def schedule(self) -> Schedule:
+        m, plan = self.model, []
+        for k, count in self.slots.items():
+            filled = [
+                (h, j)
+                for h in range(count)
+                for j, job in enumerate(self.instance.jobs)
+                if m.x[job.id, k, h].value > 0.5
+            ]
+            plan.append(split_at((j for _, j in filled), (h > 0 and m.s[k, h - 1].value > 0.5 for h, _ in filled)))
+        return to_schedule(self.instance, plan)

@@ -1,0 +1,11 @@
+"""The bound of the deterioration problem, and the exact method on top of it."""
+
+from maintopt.instances.deterioration import Deterioration
+from maintopt.runtime.isolation import isolate
+from maintopt.runtime.run import Run
+
+
+def prove(instance: Deterioration, run: Run) -> None:
+    shortest = [min(job.durations) for job in instance.jobs]
+    run.ledger.raise_bound(max(*shortest, sum(shortest) / len(instance.machines)), "the work alone, shared evenly")
+    isolate("maintopt.models.deterioration.exact:close_gap", instance, run)

@@ -1,0 +1,223 @@
+"""A depth-first search over sequences of jobs and staffed occurrences, which times each sequence exactly.
+
+Jobs never wait but for a maintenance. So a node's cost is a convex function of one time: the end of its last
+occurrence. A node is dropped if another with the same jobs, occurrences and work since the last one is nowhere dearer.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from maintopt.instances.technicians import Technicians
+from maintopt.instances.technicians.arrays import Workshop, to_schedule
+from maintopt.models.technicians import curves
+from maintopt.models.technicians.curves import size, x_of, y_of
+from maintopt.runtime.jit import Array, inner, kernel
+from maintopt.runtime.run import Run
+
+METHOD = "search over all sequences, timed exactly"
+MOST_JOBS, MOST_OCCURRENCES, MOST_TABLE_JOBS = 40, 30, 16
+QUICK_JOBS = 15
+MEMORY_ROW = 16  # a key, then a curve of up to six vertices
+LIMIT, FRONTIER, FOUND = 0, 1, 2
+
+
+class Stack(NamedTuple):
+    """At each depth: the choice to try next (a job, or a slot after them), and the node that it is tried on."""
+
+    by_due: Array
+    by_length: Array
+    table: Array  # [jobs to come, cell]: their least tardiness from the cell's time on, with no maintenance
+    cell_time: float
+    choice: Array
+    rest: Array
+    done: Array
+    work: Array  # since the last occurrence; before the first, counted from the origin
+    curve: Array
+    scratch: Array
+    memory: Array
+    result: Array
+    best_order: Array
+    best_slot: Array
+    best_start: Array
+
+
+@inner
+def _tardiness_to_come(shop: Workshop, s: Stack, rest: int, time: float) -> float:
+    """From the table, or else with the kth end, shortest jobs first, set against the kth due date."""
+    if len(s.table):
+        cell = int(min(max(time, 0.0) / s.cell_time, s.table.shape[1] - 1))
+        return s.table[rest, cell]
+    total, i = 0.0, 0
+    for job in s.by_length:
+        if rest >> job & 1:
+            while not rest >> s.by_due[i] & 1:
+                i += 1
+            time += shop.duration[job]
+            total, i = total + max(0.0, time - shop.due[s.by_due[i]]), i + 1
+    return shop.alpha * total
+
+
+@inner
+def _bound(shop: Workshop, s: Stack, depth: int) -> float:
+    """Tardiness only grows with time, so along a segment it is at least that at the segment's left end."""
+    curve, least = s.curve[depth], np.inf
+    for i in range(max(1, size(curve) - 1)):
+        cost = min(y_of(curve, i), y_of(curve, min(i + 1, size(curve) - 1)))
+        if cost < least:
+            least = min(least, cost + _tardiness_to_come(shop, s, s.rest[depth], x_of(curve, i) + s.work[depth]))
+    return least
+
+
+@inner
+def _is_known(s: Stack, depth: int) -> bool:
+    """Whether a node as good has been searched. If not, this one is remembered, at the cost of another if need be."""
+    curve, work, key = s.curve[depth], s.work[depth], float(s.rest[depth] * 64 + s.done[depth])
+    mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(np.int64(work * 1024 + 0.5)) * np.uint64(
+        0xBF58476D1CE4E5B9
+    )
+    first = np.int64(mixed >> np.uint64(24)) % (len(s.memory) - 8)
+    spare = first + np.int64(x_of(curve, 0)) % 8
+    for row in range(first, first + 8):
+        known = s.memory[row, 2:]
+        if known[0] == 0:
+            spare = row
+            break
+        if s.memory[row, 0] == key and abs(s.memory[row, 1] - work) < 1e-10:
+            if curves.covers(known, curve):
+                return True
+            if curves.covers(curve, known):
+                spare = row
+                break
+    if 2 * size(curve) + 4 <= MEMORY_ROW:
+        s.memory[spare, 0], s.memory[spare, 1] = key, work
+        for i in range(2 * size(curve) + 2):
+            s.memory[spare, 2 + i] = curve[i]
+    return False
+
+
+@inner
+def _descend(shop: Workshop, s: Stack, depth: int) -> bool:
+    """Make the node for choice[depth]. False if there is none."""
+    choice, rest, done, work = s.choice[depth], s.rest[depth], s.done[depth], s.work[depth]
+    curve, child = s.curve[depth], s.curve[depth + 1]
+    if choice < shop.jobs:
+        job = s.by_due[choice]
+        work += shop.duration[job]
+        s.rest[depth + 1], s.done[depth + 1], s.work[depth + 1] = rest ^ 1 << job, done, work
+        if not rest >> job & 1 or (done < shop.occurrences and work > shop.reach):
+            return False
+        return curves.restrict(curve, -np.inf, np.inf, shop.due[job] - work, shop.alpha, child)
+    slot = choice - shop.jobs
+    length = shop.length[slot]
+    s.rest[depth + 1], s.done[depth + 1], s.work[depth + 1] = rest, done + 1, 0.0
+    if done == shop.occurrences or shop.latest[slot] + 1e-6 < x_of(curve, 0) + work:
+        return False
+    if not curves.gap_costs(shop, length, work + length, s.scratch[0]):
+        return False
+    curves.convolve(curve, s.scratch[0], s.scratch[1])
+    return curves.restrict(s.scratch[1], shop.earliest[slot] + length, shop.latest[slot] + length, np.inf, 0.0, child)
+
+
+@inner
+def _record(shop: Workshop, s: Stack, leaf: int) -> None:
+    """Walk back from the leaf's cheapest time, and find each earlier end that led to it."""
+    curve, q, k = s.curve[leaf], shop.jobs, shop.occurrences
+    cost, end = np.inf, 0.0
+    for i in range(size(curve)):
+        if y_of(curve, i) < cost:
+            cost, end = y_of(curve, i), x_of(curve, i)
+    s.result[LIMIT] = s.result[FOUND] = cost
+    for depth in range(leaf - 1, -1, -1):
+        if s.choice[depth] < shop.jobs:
+            q -= 1
+            s.best_order[q] = s.by_due[s.choice[depth]]
+        else:
+            k, slot = k - 1, s.choice[depth] - shop.jobs
+            s.best_slot[k], s.best_start[k] = slot, end - shop.length[slot]
+            curves.gap_costs(shop, shop.length[slot], s.work[depth] + shop.length[slot], s.scratch[0])
+            end = curves.split(s.curve[depth], s.scratch[0], end)
+
+
+@kernel
+def _explore(shop: Workshop, s: Stack, halt: Array) -> bool:
+    """Visit all that may cost less than result[LIMIT]. If it ends, no schedule costs less than both FRONTIER and FOUND."""
+    depth, s.choice[0], s.rest[0], s.work[0], s.curve[0, 0] = 0, -1, (1 << shop.jobs) - 1, -shop.origin, 0
+    curves.push(s.curve[0], shop.origin, 0.0)
+    while not halt[0]:
+        s.choice[depth] += 1
+        if s.choice[depth] == shop.jobs + shop.slots * (s.done[depth] < shop.occurrences):
+            if depth == 0:
+                return True
+            depth -= 1
+        elif _descend(shop, s, depth):
+            bound = _bound(shop, s, depth + 1)
+            if bound >= s.result[LIMIT]:
+                s.result[FRONTIER] = min(s.result[FRONTIER], bound)
+            elif depth + 1 == shop.jobs + shop.occurrences:
+                _record(shop, s, depth + 1)
+            elif not _is_known(s, depth + 1):
+                depth += 1
+                s.choice[depth] = -1
+    return False
+
+
+@kernel
+def _fill_table(shop: Workshop, table: Array, cell_time: float) -> None:
+    for jobs in range(1, len(table)):
+        work = 0.0
+        for job in range(shop.jobs):
+            work += shop.duration[job] * (jobs >> job & 1)
+        table[jobs] = np.inf
+        for last in range(shop.jobs):
+            for cell in range(table.shape[1] * (jobs >> last & 1)):
+                late = shop.alpha * max(0.0, cell * cell_time + work - shop.due[last])
+                table[jobs, cell] = min(table[jobs, cell], table[jobs ^ 1 << last, cell] + late)
+
+
+def in_reach(shop: Workshop) -> bool:
+    return shop.jobs <= MOST_JOBS and shop.occurrences <= MOST_OCCURRENCES
+
+
+def _make_stack(shop: Workshop) -> Stack:
+    n, count, depth = shop.jobs, shop.occurrences, shop.jobs + shop.occurrences + 1
+    table = np.zeros((2**n, min(256, 2**22 >> n)) if n <= MOST_TABLE_JOBS else (0, 1))
+    cell_time = max(1.2 * (shop.duration.sum() + count * shop.length.max(initial=0)) / table.shape[1], 1e-9)
+    _fill_table(shop, table, cell_time)
+    vertices = 2 * (n + 5 * count + 8)
+    return Stack(
+        np.argsort(shop.due, kind="stable"),
+        np.argsort(shop.duration, kind="stable"),
+        table,
+        cell_time,
+        choice=np.zeros(depth, np.int64),
+        rest=np.zeros(depth, np.int64),
+        done=np.zeros(depth, np.int64),
+        work=np.zeros(depth),
+        curve=np.zeros((depth, vertices)),
+        scratch=np.zeros((2, vertices)),
+        memory=np.zeros((2 ** min(n + 8, 21), MEMORY_ROW)),
+        result=np.zeros(3),
+        best_order=np.zeros(n, np.int64),
+        best_slot=np.zeros(count, np.int64),
+        best_start=np.zeros(count),
+    )
+
+
+def close_gap(instance: Technicians, shop: Workshop, run: Run) -> None:
+    """Beyond the sizes that are quick, the limit rises in steps, so that each pass leaves a bound."""
+    ledger, stack = run.ledger, _make_stack(shop)
+    with run.halt_flag() as halt:
+        for share in (1.0,) if shop.jobs <= QUICK_JOBS else (0.1, 0.2, 0.3, 0.4, 0.6, 1.0):
+            limit = ledger.bound + share * (ledger.target() - ledger.bound) - 1e-7
+            stack.result[[LIMIT, FRONTIER, FOUND]] = limit, math.inf, math.inf
+            ended = _explore(shop, stack, halt)
+            _, frontier, found = stack.result.tolist()
+            if found < math.inf:
+                run.submit(to_schedule(instance, shop, stack.best_order.tolist(), stack.best_slot, stack.best_start))
+            if ended:
+                ledger.raise_bound(min(frontier, found), METHOD)
+            if found < math.inf or run.over():
+                return
+            stack.memory[:, 2] = 0

@@ -1,0 +1,17 @@
+"""The bound of the technicians problem, and the exact method on top of it."""
+
+from maintopt.instances.technicians import Technicians
+from maintopt.instances.technicians.arrays import make_workshop
+from maintopt.models.technicians import exact
+from maintopt.runtime.isolation import isolate
+from maintopt.runtime.run import Run
+
+
+def prove(instance: Technicians, run: Run) -> None:
+    shop = make_workshop(instance)
+    run.ledger.raise_bound(shop.alpha * float((shop.duration - shop.due).clip(0).sum()), "each job on its own")
+    if exact.in_reach(shop) and shop.jobs <= exact.QUICK_JOBS and run.await_schedule():
+        exact.close_gap(instance, shop, run.within(run.left() / 2))
+    isolate("maintopt.models.technicians.prices:raise_by_prices", instance, run)
+    if exact.in_reach(shop) and run.await_schedule():
+        exact.close_gap(instance, shop, run)

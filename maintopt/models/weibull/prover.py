@@ -1,0 +1,18 @@
+"""The bound of the Weibull problem, and the exact method on top of it."""
+
+from maintopt.instances.weibull import Weibull
+from maintopt.instances.weibull.arrays import make_park
+from maintopt.models.weibull.free_split import free_split_bounds
+from maintopt.runtime.isolation import isolate
+from maintopt.runtime.run import Run
+
+MOST_JOBS_IN_MASK = 62
+
+
+def prove(instance: Weibull, run: Run) -> None:
+    for bound in free_split_bounds(make_park(instance)):
+        run.ledger.raise_bound(bound, "work split freely among machines and blocks")
+        if run.over():
+            return
+    if len(instance.jobs) <= MOST_JOBS_IN_MASK and run.await_schedule():
+        isolate("maintopt.models.weibull.exact:close_gap", (instance, run.ledger.bound), run)

@@ -1,0 +1,1 @@
+"""How schedules of the deterioration problem are shown."""

@@ -1,0 +1,15 @@
+"""What a solution file and the terminal say of a deterioration schedule."""
+
+from typing import Any
+
+from maintopt.instances.deterioration import Deterioration, Schedule
+from maintopt.reports.blocks import machine_details, machine_rows
+from maintopt.validation.deterioration.checker import steps
+
+
+def details(instance: Deterioration, schedule: Schedule, initial: Schedule | None) -> dict[str, Any]:
+    return {"loads": machine_details(instance, steps(instance, schedule))}
+
+
+def rows(instance: Deterioration, schedule: Schedule, found: dict[str, Any]) -> list[tuple[str, str]]:
+    return machine_rows(found["loads"])

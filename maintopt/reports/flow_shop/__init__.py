@@ -1,0 +1,1 @@
+"""How schedules of the flow-shop problem are shown."""

@@ -1,0 +1,1 @@
+"""How schedules of the technicians problem are shown."""

@@ -1,0 +1,1 @@
+"""How schedules of the weibull problem are shown."""

@@ -1,0 +1,16 @@
+"""What a solution file and the terminal say of a Weibull schedule."""
+
+from typing import Any
+
+from maintopt.instances.weibull import Schedule, Weibull
+from maintopt.reports.blocks import machine_details, machine_rows
+from maintopt.validation.weibull.checker import steps
+
+
+def details(instance: Weibull, schedule: Schedule, initial: Schedule | None) -> dict[str, Any]:
+    loads = zip(machine_details(instance, steps(instance, schedule)), instance.machines, strict=True)
+    return {"loads": [load | {"optimal_interval": machine.optimal_interval} for load, machine in loads]}
+
+
+def rows(instance: Weibull, schedule: Schedule, found: dict[str, Any]) -> list[tuple[str, str]]:
+    return [*machine_rows(found["loads"]), ("note", "times are expected values; `simulate` shows the real makespan")]

@@ -1,0 +1,1 @@
+"""Judging schedules of the flow-shop problem."""

@@ -1,0 +1,1 @@
+"""Judging schedules of the weibull problem."""

@@ -1,0 +1,78 @@
+import random
+
+import pytest
+
+import maintopt
+from maintopt.instances.weibull import Machine, Weibull
+from tests.support import SEEDS, assert_three_way, best_split
+
+PAPERS = ["constructive", "chsa", "sa", "fifo", "periodic", "release-lpt", "first-free"]
+
+
+def random_park(seed):
+    rng = random.Random(seed)
+    machines = [
+        {
+            "id": k,
+            "shape": rng.choice([0.5, 1, 2, 2, 3.5]),
+            "scale": rng.choice([8, 20]),
+            "maintenance_time": rng.choice([0, 1, 3]),
+            "repair_time": rng.choice([0, 4, 10, {"shape": 1.4, "scale": 6}]),
+            "age": rng.choice([0, 5, 30]),
+        }
+        for k in range(rng.choice([1, 2, 2]))
+    ]
+    machines += [machine | {"id": "twin"} for machine in machines[: rng.randrange(2)]]
+    count = rng.choice([1, 4, 5, 5])
+    jobs = [
+        {"id": j, "duration": rng.choice([0, 3, 3, 7.5, 12]), "release": rng.choice([0, 0, 6, 15])}
+        for j in range(count)
+    ]
+    return Weibull(machines=machines, jobs=jobs)
+
+
+def brute_force(park):
+    def end(k, order, maintained):
+        m = park.machines[k]
+        time, age = 0, m.age
+        for job, renewed in zip(order, maintained, strict=True):
+            age *= not renewed
+            failures = ((age + job.duration) / m.scale) ** m.shape - (age / m.scale) ** m.shape
+            time = max(time, job.release) + renewed * m.maintenance_time + job.duration + m.mean_repair_time * failures
+            age += job.duration
+        return time
+
+    return best_split(park, end)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_three_way(seed, in_process):
+    park = random_park(seed)
+    assert_three_way(park, brute_force(park), [(method, None) for method in PAPERS])
+
+
+def test_constructive_builds_the_published_schedule(benchmarks):
+    park = maintopt.read(benchmarks / "weibull/plastics.json")
+    published = maintopt.read_schedule(benchmarks / "weibull/plastics.published-solution.json", park)
+    assert maintopt.check(park, published).objective == pytest.approx(1242.94, abs=0.005)
+    assert maintopt.solve(park, "constructive").schedule == published
+
+
+@pytest.mark.parametrize(("method", "makespan"), [("constructive", 1242.9), ("fifo", 1291.4)])
+def test_the_example_gives_the_papers_figures(method, makespan):
+    assert maintopt.solve(maintopt.read("example:plastics"), method).objective == pytest.approx(makespan, abs=0.06)
+
+
+def test_a_repair_distribution_and_the_optimal_interval_match_table_2():
+    repair = {"shape": 1.42, "scale": 127.62}
+    machine = Machine(id="M", shape=2.06, scale=585.97, maintenance_time=33.45, repair_time=repair)
+    assert (machine.mean_repair_time, machine.optimal_interval) == pytest.approx((116.06, 311.41), abs=0.05)
+
+
+def test_the_real_makespan_is_the_planned_one_on_one_machine_and_higher_on_many():
+    single = maintopt.generate("weibull", 5, params={"machines": 1, "releases": 0})
+    outcome = maintopt.simulate(single, maintopt.solve(single, "fifo"), samples=20_000)
+    assert outcome.mean == pytest.approx(outcome.planned, abs=2 * (outcome.interval[1] - outcome.mean))
+    plant = maintopt.read("example:plastics")
+    outcome = maintopt.simulate(plant, maintopt.solve(plant, "constructive"))
+    assert outcome.interval[0] > outcome.planned + 50
