@@ -216,8 +216,8 @@ class _Walker:
         self.walk(0, 1.0)
 
     def walk(self, moves: int, progress: float) -> None:
-        softness = self.length * cooled(SOFT[0], SOFT[1], progress)
-        _walk(self.state, moves, self.scale * cooled(TEMP[0], TEMP[1], progress), softness)
+        softness = self.length * cooled(10, 0.03, progress)
+        _walk(self.state, moves, self.scale * cooled(0.2, 0.005, progress), softness)
 
     def best(self) -> float:
         return float(self.state.best[0])
@@ -239,9 +239,6 @@ class _Walker:
             for jobs in blocks:
                 self.state.block[jobs], self.state.machine[jobs[0]] = jobs[0], k
         self.walk(0, 1.0)
-
-
-SOFT, TEMP = [20, 0.05], [0.3, 0.01]
 
 
 def search(instance: Deterioration, run: Run) -> None:

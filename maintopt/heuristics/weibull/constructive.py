@@ -14,9 +14,9 @@ from maintopt.runtime.run import Run
 class Floor:
     """The machines as jobs are handed to them. `first_free` picks the machine that is free first, not the one that ends first."""
 
-    def __init__(self, instance: Weibull, *, first_free: bool, maintain: bool = True) -> None:
+    def __init__(self, instance: Weibull, *, first_free: bool, maintain: bool = True, renews: bool = False) -> None:
         self.instance, self.park = instance, make_park(instance)
-        self.first_free, self.maintain = first_free, maintain
+        self.first_free, self.maintain, self.renews = first_free, maintain, renews
         self.time, self.age = np.zeros(len(instance.machines)), self.park.age.copy()
         self.log: list[tuple[int, int, bool]] = []
 
@@ -41,8 +41,9 @@ class Floor:
         return k, float(end[k]), bool(maintained[k])
 
     def assign(self, job: int) -> None:
+        """Unless `renews`, later choices see an age that no maintenance lowers. Only that gives the paper's schedule."""
         k, self.time[k], maintained = self.choose(job)
-        self.age[k] = self.age[k] * (not maintained) + self.park.duration[job]
+        self.age[k] = self.age[k] * (not (maintained and self.renews)) + self.park.duration[job]
         self.log.append((k, job, maintained))
 
     def assign_released_first(self, jobs: Array) -> None:

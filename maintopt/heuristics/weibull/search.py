@@ -248,7 +248,7 @@ class _Walker:
 
 
 def search(instance: Weibull, run: Run) -> None:
-    floor = Floor(instance, first_free=False)
+    floor = Floor(instance, first_free=False, renews=True)
     floor.assign_released_first(np.argsort(-floor.park.duration, kind="stable"))
     start = floor.schedule()
     anneal(run, lambda number: _Walker(instance, start, random_state(run.seed, number)), 5000 * len(instance.jobs))
