@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/.product
 	mkdir -p demo
-	$(BIN)/maintopt solve example:plant --time-limit 20 -o demo/plan.json
+	$(BIN)/maintopt solve example:plant --time-limit 20 -o demo/plan.xlsx --report demo/report.html
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2

@@ -12,7 +12,7 @@ class InputError(ValueError):
     def listing(cls, source: str, faults: Sequence[str]) -> "InputError":
         """One error for several faults of one source."""
         if len(faults) == 1:
-            return cls(f"{source}: {faults[0]}")
+            return cls(faults[0] if faults[0].startswith(source) else f"{source}: {faults[0]}")
         lines = [f"  {fault}" for fault in faults[:MOST_FAULTS_SHOWN]]
         if len(faults) > MOST_FAULTS_SHOWN:
             lines.append("  and more")

@@ -2,31 +2,37 @@
 
 import json
 import re
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from maintopt import problems
+from maintopt import problems, tabular
 from maintopt.errors import InputError
 from maintopt.instances.atomic import write_text
-from maintopt.instances.base import FORMAT_VERSION, Instance, build
+from maintopt.instances.base import Instance, Places, build, require_known_version
+from maintopt.instances.tables.book import Reading
+from maintopt.instances.tables.sheets import is_tabular
 from maintopt.instances.text import Rows, parse_json, read_text
-from maintopt.result import Result
+from maintopt.result import Result, other_instance
 from maintopt.solve import formulate
 
 Source = str | PathLike[str]
-INSTANCE_SUFFIXES = (".json", ".mps", ".lp")
-SOLUTION_SUFFIXES = (".json",)
+INSTANCE_SUFFIXES = (".json", ".xlsx", ".mps", ".lp", "")
+SOLUTION_SUFFIXES = (".json", ".xlsx", ".csv")
 
 
-def read(source: Source) -> Any:
-    """The instance in a file or `example:NAME`."""
+def read(
+    source: Source, *, columns: Mapping[str, str] | None = None, decimal: str | None = None, dates: str | None = None
+) -> Any:
+    """The instance in a file, a folder of CSV tables, or `example:NAME`. The options say how to read tables."""
+    reading = Reading(columns or {}, decimal, dates)
     if str(source).startswith("example:"):
         if (make := problems.EXAMPLES.get(str(source).removeprefix("example:"))) is None:
             raise InputError(f"{source}: there is no such example; the examples are {', '.join(problems.EXAMPLES)}")
         return make()
     path = Path(source)
-    instance = _parse(read_text(path), str(path))
+    instance = tabular.read_instance(path, reading) if is_tabular(path) else _parse(read_text(path), str(path))
     return instance if instance.name else instance.model_copy(update={"name": path.resolve().stem})
 
 
@@ -44,17 +50,10 @@ def _parse(text: str, source: str) -> Instance:
 
 
 def _problem_of(document: dict[str, Any], source: str) -> problems.Problem:
-    version = document.get("version", FORMAT_VERSION)
-    if isinstance(version, int | float) and version > FORMAT_VERSION:
-        raise InputError(
-            f"{source}: has format version {version}, and this maintopt reads {FORMAT_VERSION}; upgrade it"
-        )
+    require_known_version(document.get("version"), source)
     if "problem" not in document:
         raise InputError(f"{source}: problem: is missing; it should be one of {', '.join(problems.PROBLEMS)}")
-    try:
-        return problems.named(document["problem"])
-    except InputError as error:
-        raise InputError(f"{source}: problem: {error}") from None
+    return problems.named(document["problem"], f"{source}: problem: ")
 
 
 class Solution(NamedTuple):
@@ -64,24 +63,34 @@ class Solution(NamedTuple):
     made_for: str | None = None
 
 
-def read_solution(source: Source, instance: Instance) -> Solution:
-    path, problem = Path(source), problems.of(instance)
-    document = parse_json(read_text(path), str(path))
+def _json_solution(path: Path, instance: Instance) -> tuple[Any, Any]:
+    problem, document = problems.of(instance), parse_json(read_text(path), str(path))
     if (other := _problem_of(document, str(path))) is not problem:
         raise InputError(f"{path}: is a schedule for another instance, of {other.name}; this one is of {problem.name}")
     if document.get("schedule") is None:
         raise InputError(f"{path}: schedule: is missing")
-    places = {(key,): f"schedule.{key}" for key in problem.schedule.load().model_fields}
-    schedule = build(problem.schedule.load(), document["schedule"], str(path), places, instance)  # type: ignore[arg-type]
-    claim = document.get("instance")
-    if isinstance(claim, dict) and "fingerprint" in claim and claim["fingerprint"] != instance.fingerprint():
-        return Solution(schedule, f"{claim.get('name') or 'unnamed'!s:.80}, fingerprint {claim['fingerprint']!s:.12}")
-    return Solution(schedule)
+    places: Places = {(key,): f"schedule.{key}" for key in problem.schedule.load().model_fields}
+    return build(problem.schedule.load(), document["schedule"], str(path), places, instance), document.get("instance")
 
 
-def read_schedule(source: Source, instance: Instance) -> Any:
+def read_solution(source: Source, instance: Instance, **options: Any) -> Solution:
+    path, reading = Path(source), Reading(options.pop("columns", None) or {}, **options)
+    schedule, claim = (
+        tabular.read_schedule(path, instance, reading) if is_tabular(path) else _json_solution(path, instance)
+    )
+    return Solution(schedule, other_instance(claim, instance))
+
+
+def read_schedule(
+    source: Source,
+    instance: Instance,
+    *,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+) -> Any:
     """The schedule in a solution file. No other figure in the file is read."""
-    return read_solution(source, instance).schedule
+    return read_solution(source, instance, columns=columns, decimal=decimal, dates=dates).schedule
 
 
 def require_suffix(path: Path, suffixes: tuple[str, ...]) -> None:
@@ -95,9 +104,12 @@ def write(subject: Instance | Result, target: Source) -> None:
     """Write an instance or a result, atomically, in the format that the name's ending asks for."""
     path = Path(target)
     require_suffix(path, SOLUTION_SUFFIXES if isinstance(subject, Result) else INSTANCE_SUFFIXES)
+    suffix = path.suffix.lower()
     if isinstance(subject, Result):
-        write_text(path, as_json(subject.to_dict()))
-    elif path.suffix.lower() == ".json":
+        write_text(path, as_json(subject.to_dict())) if suffix == ".json" else tabular.write_result(subject, path)
+    elif suffix in (".xlsx", ""):
+        tabular.write_instance(subject, path)
+    elif suffix == ".json":
         fields = subject.model_dump(mode="json", exclude_none=True)
         write_text(path, as_json(_without_empty_lists(fields, subject)))
     else:

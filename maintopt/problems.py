@@ -43,7 +43,7 @@ def _shared(about: str, method: Callable[["Problem", Any, Run], None]) -> Method
 
 
 _AUTO = _shared("search, bound and exact method together; stops once proven", methods.auto)
-_COMMON = {
+COMMON = {
     "auto": _AUTO,
     "search": _shared("our best heuristic; gives no bound", methods.search),
     "exact": _shared("a short search, then our strongest exact method", methods.exact),
@@ -68,16 +68,23 @@ class Problem:
     examples: Mapping[str, Part]
     # (instance, schedule, initial) -> further fields of the solution file
     details: Part
-    # (result) -> rows of the terminal summary
+    # (instance, schedule, details) -> rows of the terminal summary
     summary: Part
+    # (instance, schedule, details) -> rows of the schedule as a table
+    table: Part
+    # (instance, schedule) -> sections of the HTML report
+    charts: Part
+    layout: Part
     # (instance) -> why no schedule can exist, or None
     obstacle: Part | None = None
     # The benchmark text format, by the number of values on its first line.
     text_formats: Mapping[int, Part] = field(default_factory=dict)
     simulate: Part | None = None
     risk: type[p.Parameters] = p.Parameters
-    # Whether `initial` may be a schedule that is no longer valid.
-    repairs_initial: bool = False
+    # Where a problem can replan, `initial` may be a schedule that is no longer valid.
+    # (instance, initial, moment) -> the instance with the past fixed; (instance, run) moves jobs back at no cost
+    freeze: Part | None = None
+    tidy: Part | None = None
 
     def method(self, name: str) -> Method:
         if name not in self.methods:
@@ -109,6 +116,9 @@ def _problem(name: str, instance: str, **parts: Any) -> Problem:
         formulation=Part(f"models.{module}.milp:Model"),
         details=Part(f"reports.{module}.summary:details"),
         summary=Part(f"reports.{module}.summary:rows"),
+        table=Part(f"reports.{module}.summary:table"),
+        charts=Part(f"reports.{module}.charts:sections"),
+        layout=Part(f"instances.{module}.tables:LAYOUT"),
         **parts,
     )
 
@@ -118,7 +128,7 @@ _TABLE = [
         "annual-plan",
         "AnnualPlan",
         about="a plant's year of work orders: teams, windows and outsourcing",
-        methods=_COMMON
+        methods=COMMON
         | {
             "auto": Method(_AUTO.about, Part("workflows.annual_plan.auto:auto"), p.Robustness),
             "jpa": _own(
@@ -142,13 +152,14 @@ _TABLE = [
         text_formats={3: Part("instances.annual_plan.benchmark_text:parse")},
         simulate=Part("workflows.annual_plan.risk:simulate"),
         risk=p.DurationRisk,
-        repairs_initial=True,
+        freeze=Part("workflows.annual_plan.replan:freeze"),
+        tidy=Part("workflows.annual_plan.replan:tidy"),
     ),
     _problem(
         "deterioration",
         "Deterioration",
         about="parallel machines that slow down with each job until they are maintained",
-        methods=_COMMON
+        methods=COMMON
         | {
             "ils-lptf": _own(
                 "the paper's ILS, from longest jobs first", "heuristics.deterioration.ils:ils_lptf", p.SwapSearch
@@ -167,7 +178,7 @@ _TABLE = [
         "weibull",
         "Weibull",
         about="parallel machines that fail more often as they age",
-        methods=_COMMON
+        methods=COMMON
         | {
             "constructive": _own(
                 "the paper's modified LPT rule", "heuristics.weibull.constructive:constructive", p.Patience
@@ -200,7 +211,7 @@ _TABLE = [
         "flow-shop",
         "FlowShop",
         about="a flow shop with uncertain times, whose maintenance activities can be combined",
-        methods=_COMMON | {"ga": _own("the paper's genetic simheuristic", "heuristics.flow_shop.ga:ga", p.Evolution)},
+        methods=COMMON | {"ga": _own("the paper's genetic simheuristic", "heuristics.flow_shop.ga:ga", p.Evolution)},
         shape=p.FlowShopShape,
         default_jobs=8,
         examples={"earthmoving": Part("instances.flow_shop.generator:earthmoving")},
@@ -211,7 +222,7 @@ _TABLE = [
         "technicians",
         "Technicians",
         about="one machine whose periodic maintenance depends on who is available",
-        methods=_COMMON
+        methods=COMMON
         | {"gls": _own("the paper's guided local search", "heuristics.technicians.gls:gls", p.GuidedSearch)},
         shape=p.TechniciansShape,
         default_jobs=12,
@@ -223,9 +234,9 @@ PROBLEMS = {problem.name: problem for problem in _TABLE}
 EXAMPLES = {name: make for problem in _TABLE for name, make in problem.examples.items()}
 
 
-def named(name: Any) -> Problem:
+def named(name: Any, place: str = "") -> Problem:
     if not isinstance(name, str) or name not in PROBLEMS:
-        raise InputError(f"there is no problem {name!r:.40}; the problems are {', '.join(PROBLEMS)}")
+        raise InputError(f"{place}there is no problem {name!r:.40}; the problems are {', '.join(PROBLEMS)}")
     return PROBLEMS[name]
 
 

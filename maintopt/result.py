@@ -20,6 +20,13 @@ def identity(instance: Instance) -> dict[str, Any]:
     return {"name": instance.name, "fingerprint": instance.fingerprint()}
 
 
+def other_instance(claim: Any, instance: Instance) -> str | None:
+    """The instance that a solution says it was made for, if that is another one."""
+    if isinstance(claim, dict) and "fingerprint" in claim and claim["fingerprint"] != instance.fingerprint():
+        return f"{claim.get('name') or 'unnamed'!s:.80}, fingerprint {claim['fingerprint']!s:.12}"
+    return None
+
+
 @dataclass(frozen=True)
 class Result:
     """`schedule` has passed the checker, and `objective` is the checker's. `optimal` and `infeasible` are proven."""

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from maintopt import limits, parameters, problems
@@ -40,6 +41,7 @@ def solve(
     solver: str = "highs",
     params: Mapping[str, Any] | None = None,
     initial: Any = None,
+    freeze_before: Any = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Schedule an instance. With no limit of either kind it takes at most 60 s. Ctrl-C returns the best so far."""
@@ -47,23 +49,41 @@ def solve(
     chosen = problem.method(method)
     settings = parameters.parse(chosen.parameters, params, f"method {method}")
     initial = None if initial is None else problem.as_schedule(instance, initial)
+    given = instance
+    if freeze_before is not None:
+        if problem.freeze is None or initial is None:
+            raise InputError("--freeze-before needs " + ("--initial" if problem.freeze else "an annual plan"))
+        instance = problem.freeze(instance, initial, freeze_before)
     run = new_run(instance, time_limit, iterations, seed, workers, solver, initial)
 
     def work() -> None:
         if problem.obstacle is not None and (reason := problem.obstacle(instance)):
             return run.ledger.refute(reason)
-        if initial is not None and not run.ledger.submit(initial) and not problem.repairs_initial:
+        if initial is not None and not run.ledger.submit(initial) and problem.tidy is None:
             first = problem.check(instance, initial).violations[0]
             raise InputError(f"the initial schedule is not valid: {first.message}")
-        return chosen.run(problem, instance, run, settings)
+        if initial is None or problem.tidy is None or method not in problems.COMMON or settings != chosen.parameters():
+            return chosen.run(problem, instance, run, settings)
+        chosen.run(problem, instance, run.within(0.85 * run.left()), settings)
+        return problem.tidy(instance, run)
 
     interrupted = supervise(work, run, progress)
-    return conclude(instance, method, run, interrupted)
+    result = conclude(instance, method, run, interrupted)
+    if freeze_before is None:
+        return result
+    return replace(result, instance=given, details=result.details | {"frozen_before": str(freeze_before)})
 
 
 def require_whole(name: str, value: int, least: int, most: int) -> None:
     if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
         raise InputError(f"{name} should be a whole number from {least:,} to {most:,}, not {value!r}")
+
+
+def require_budget(time_limit: float | None, iterations: int | None) -> None:
+    if time_limit is not None and not 0 < time_limit <= limits.NUMBER:
+        raise InputError(f"the time limit should be a positive number of seconds, not {time_limit!r}")
+    if iterations is not None:
+        require_whole("iterations", iterations, 1, 10**15)
 
 
 def count_workers(workers: int | None) -> int:
@@ -83,10 +103,7 @@ def new_run(
     solver: str = "highs",
     initial: Any = None,
 ) -> Run:
-    if time_limit is not None and not 0 < time_limit <= limits.NUMBER:
-        raise InputError(f"the time limit should be a positive number of seconds, not {time_limit!r}")
-    if iterations is not None:
-        require_whole("iterations", iterations, 1, 10**15)
+    require_budget(time_limit, iterations)
     require_whole("seed", seed, 0, 2**63 - 1)
     if solver not in ("highs", "cbc"):
         raise InputError(f"solver should be highs or cbc, not {solver!r}")

@@ -7,8 +7,10 @@ import math
 import os
 import subprocess
 import sys
+import time
 from dataclasses import replace
 
+import psutil
 import pytest
 
 import maintopt
@@ -79,3 +81,51 @@ def assert_three_way(instance, optimum, heuristics=(), milp=True):
         assert not result.warnings and result.bound in (None, 0)
         if result.schedule is not None:
             assert result.objective >= optimum - 2e-5, method
+
+
+# One small instance of each problem. Each is proven in a moment.
+SMALL = {
+    "annual-plan": lambda: maintopt.read("example:four-jobs"),
+    "deterioration": lambda: maintopt.generate("deterioration", 6, params={"unrelated": 0.3, "max_factor": 1.4}),
+    "weibull": lambda: maintopt.generate("weibull", 6),
+    "flow-shop": lambda: maintopt.generate(
+        "flow-shop", 3, params={"scenarios": 2, "machines": 2, "activities": 2, "mif": 30}
+    ),
+    "technicians": lambda: maintopt.generate("technicians", 5, seed=1, params={"competence": "low"}),
+}
+
+
+def as_data(value):
+    return value.model_dump(mode="json", exclude_none=True)
+
+
+@functools.cache
+def solved(name):
+    return maintopt.solve(SMALL[name](), time_limit=120, workers=1)
+
+
+def renamed(instance, name):
+    """The instance with another id for its first job."""
+    data = as_data(instance)
+    data["jobs"][0]["id"] = name
+    return type(instance).model_validate(data)
+
+
+def write_files(folder, encoding="utf-8", **texts):
+    folder.mkdir(exist_ok=True)
+    for name, text in texts.items():
+        (folder / f"{name}.csv").write_bytes(text.encode(encoding))
+    return folder
+
+
+def start_cli(*arguments, **options):
+    line = [sys.executable, "-m", "maintopt", *map(str, arguments)]
+    return psutil.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def wait_for(condition, seconds=200):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return value

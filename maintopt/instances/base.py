@@ -1,7 +1,7 @@
 """The field types and base classes that all five problems share."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError
@@ -70,6 +70,13 @@ class Instance(Record):
         return hashlib.sha256(f"{self.problem}:{text}".encode()).hexdigest()
 
 
+def require_known_version(version: Any, source: str) -> None:
+    if isinstance(version, int | float) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{source}: has format version {version}, and this maintopt reads {FORMAT_VERSION}; upgrade it"
+        )
+
+
 class FieldFault(ValueError):
     """A fault that a whole-instance rule finds, with the path of the field to blame."""
 
@@ -92,6 +99,7 @@ def require_length(path: tuple[str | int, ...], values: Sequence[Any], length: i
 
 
 Path = tuple[str | int, ...]
+Places = Mapping[Path, str] | Callable[[Path], str | None]
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -132,9 +140,7 @@ def field_name(path: Path) -> str:
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
 
 
-def build(
-    model: type[Model], data: Any, source: str, places: Mapping[Path, str] | None = None, context: Any = None
-) -> Model:
+def build(model: type[Model], data: Any, source: str, places: Places | None = None, context: Any = None) -> Model:
     """Validate `data`. `places` tells where a field, or the row that holds it, stands in the user's file."""
     try:
         return model.model_validate(data, context=context)
@@ -143,7 +149,9 @@ def build(
         raise InputError.listing(source, faults) from None
 
 
-def _place(path: Path, places: Mapping[Path, str]) -> str:
+def _place(path: Path, places: Places) -> str:
+    if callable(places):
+        return places(path) or field_name(path)
     for length in range(len(path), 0, -1):
         if (known := places.get(path[:length])) is not None:
             return f"{known}, {field_name(path[length:])}".removesuffix(", ")

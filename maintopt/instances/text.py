@@ -62,6 +62,11 @@ def parse_json(text: str, source: str) -> dict[str, Any]:
                 seen.add(key)
         return fields
 
+    # Counting is far quicker than parsing, so that a file past a limit is refused at once.
+    if text.count('"duration"') > limits.JOBS:
+        raise InputError(f"{source}: jobs: has more than the limit of {limits.JOBS:,} items")
+    if text.count(",") + text.count("[") > limits.VALUES:
+        raise InputError(f"{source}: has more than the limit of {limits.VALUES:,} values")
     too_deep = InputError(f"{source}: is nested deeper than the limit of {limits.NESTING} levels")
     try:
         document = json.loads(text, object_pairs_hook=without_repeats)

@@ -1,5 +1,6 @@
 """The one way from a program to a solver. Call it in a child process: see runtime.isolation."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -49,3 +50,9 @@ def cross_check(program: Program, first: Outcome, run: Run, gap: float = 1e-7) -
             raise CrossCheckError(f"{one} bounds a model by {bound:.9g}, but {other} solves it with {objective:.9g}")
     if first.finished and second.finished:
         run.ledger.count_cross_check()
+
+
+def cross_check_master(solver: Any, bound: float, run: Run) -> None:
+    """Column generation's master has only some of the columns, so CBC's optimum of it cannot be below a true bound."""
+    if run.cross_check and run.left() > 0:
+        cross_check(highs.as_program(solver), Outcome(bound, math.inf, None, True), run)

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from maintopt import limits
-from maintopt.errors import InputError
+from maintopt.errors import CrossCheckError, InputError
 from maintopt.instances.atomic import replacing
 from maintopt.models import backend
 from maintopt.models.program import Array, Builder, Program
@@ -90,6 +90,26 @@ class Formulation(ABC):
         elif outcome.bound > 0:
             run.ledger.refute("the MILP has no solution")
 
+    def cross_check(self, run: Run) -> None:
+        """Neither CBC's schedule nor its bound may contradict what the run has found by other means."""
+        from maintopt.models import cbc
+
+        (program, variables), known = self._compile(), run.ledger.progress()
+        outcome = cbc.solve(program, run.left() - 0.5) if variables else backend.solve(program, run)
+        if outcome.solution is not None:
+            run.ledger.submit(self._read(program, variables, outcome.solution))
+        best, bound = (
+            run.ledger.best()[0],
+            self.sharpen(outcome.bound) if math.isfinite(outcome.bound) else outcome.bound,
+        )
+        margin = 1e-5 * max(1.0, best)
+        if known.bound is not None and known.bound > best + margin:
+            raise CrossCheckError(f"the bound is {known.bound:.9g}, but CBC finds a valid schedule of {best:.9g}")
+        if bound > best + margin:
+            raise CrossCheckError(f"CBC bounds the MILP by {bound:.9g}, but there is a valid schedule of {best:.9g}")
+        if outcome.finished:
+            run.ledger.count_cross_check()
+
     def sharpen(self, bound: float) -> float:
         """What a dual bound implies for the problem itself."""
         return max(bound, 0.0)
@@ -147,3 +167,8 @@ def prove(subject: tuple[type[Formulation], Any], run: Run) -> None:
     """The method `milp`, as it runs in the child process."""
     formulation, instance = subject
     formulation(instance, run.ledger.best()[1]).prove(run)
+
+
+def cross_check(subject: tuple[type[Formulation], Any], run: Run) -> None:
+    formulation, instance = subject
+    formulation(instance, run.ledger.best()[1]).cross_check(run)

@@ -30,7 +30,28 @@ def load(program: Program, **options: Any) -> Any:
     return solver
 
 
-def add_columns(solver: Any, columns: Sequence[tuple[float, Sequence[int], Sequence[float]]]) -> None:
+def as_program(solver: Any) -> Program:
+    """The LP that a solver holds, with the columns that have been added."""
+    from scipy.sparse import csc_matrix
+
+    solver.ensureColwise()
+    lp = solver.getLp()
+    matrix = csc_matrix(
+        (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_), (lp.num_row_, lp.num_col_)
+    ).tocsr()
+    columns = np.array(lp.col_cost_), np.array(lp.col_lower_), np.array(lp.col_upper_), np.zeros(lp.num_col_, bool)
+    return Program(
+        lp.offset_,
+        *columns,
+        np.array(lp.row_lower_),
+        np.array(lp.row_upper_),
+        matrix.indptr,
+        matrix.indices,
+        matrix.data,
+    )
+
+
+def add_columns(solver: Any, columns: Sequence[tuple[float, Sequence[Any], Sequence[float]]]) -> None:
     """Each is a cost, and the rows that it stands in with its values there. It runs from 0 without limit."""
     costs, rows, values = zip(*columns, strict=True)
     first, zeros = np.cumsum([0, *map(len, rows)], dtype=np.int32), np.zeros(len(costs))

@@ -26,10 +26,9 @@ def split(program: Program) -> list[tuple[Array, Program]]:
     for part in np.unique(label[:width]):
         columns, rows = np.flatnonzero(label[:width] == part), np.flatnonzero(label[width:] == part)
         own = matrix[rows][:, columns]
-        variables = (values[columns] for values in (p.cost, p.lower, p.upper, p.integer))
-        parts.append(
-            (columns, Program(0.0, *variables, p.row_lower[rows], p.row_upper[rows], own.indptr, own.indices, own.data))
-        )  # type: ignore[call-arg]
+        variables = p.cost[columns], p.lower[columns], p.upper[columns], p.integer[columns]
+        sides = p.row_lower[rows], p.row_upper[rows]
+        parts.append((columns, Program(0.0, *variables, *sides, own.indptr, own.indices, own.data)))
     return sorted(parts, key=lambda part: len(part[1].values))
 
 

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+from maintopt.certificate import Certificate
 from maintopt.reports.terminal import breakdown_rows, figure, percent
 from maintopt.result import Result
 from maintopt.validation.sample import Simulation
+from maintopt.validation.verdict import Verdict
 
 
 def headline(result: Result) -> str:
@@ -15,6 +17,46 @@ def headline(result: Result) -> str:
         known = "no bound is known" if result.gap is None else f"within {percent(result.gap)} of the optimum"
         return f"feasible: {figure(result.objective)}, {known}"
     return f"{result.status}: {result.message}"
+
+
+def verdict_headline(verdict: Verdict) -> str:
+    count = len(verdict.violations)
+    return f"invalid: {count:,} broken rule{'s' * (count > 1)}" if count else f"valid: {figure(verdict.objective)}"
+
+
+def certificate_headline(certificate: Certificate) -> str:
+    objective, gap = figure(certificate.objective), certificate.gap
+    if certificate.better is not None:
+        return f"beaten: {objective} is valid, but there is a schedule of {figure(certificate.better.objective)}"
+    if certificate.verdict == "within":
+        return f"valid: {objective}, " + (
+            "no bound is known" if gap is None else f"within {percent(gap)} of the optimum"
+        )
+    return f"optimal: {objective}, proven" if certificate.feasible else verdict_headline(certificate.checked)
+
+
+def certificate_rows(certificate: Certificate) -> list[tuple[str, str]]:
+    instance, best = certificate.instance, certificate.best
+    rows = [("instance", f"{instance.name or 'unnamed'} ({instance.problem})"), ("fingerprint", instance.fingerprint())]
+    if certificate.made_for:
+        rows.append(("note", f"the schedule was made for another instance ({certificate.made_for})"))
+    if best is not None:
+        rows += [
+            ("objective", f"{figure(certificate.objective)}, checked"),
+            *breakdown_rows(certificate.checked.breakdown),
+        ]
+        rows += [("bound", f"{figure(best.bound)} ({best.bound_method})"), ("gap", percent(certificate.gap))]
+        rows += [("better", headline(best))] * (certificate.verdict == "beaten")
+        rows += [("warning", warning) for warning in (*best.warnings, *["interrupted"] * best.interrupted)]
+    if certificate.cross_check:
+        rows.append(("cross-check", certificate.cross_check))
+    rows.append(
+        (
+            "tolerances",
+            ", ".join(f"{name.replace('_', ' ')} {value:.3g}" for name, value in certificate.tolerances.items()),
+        )
+    )
+    return [*rows, ("versions", ", ".join(f"{name} {version}" for name, version in certificate.versions.items()))]
 
 
 def result_rows(result: Result, own_rows: Callable[..., Any]) -> list[tuple[str, str]]:

@@ -1,13 +1,9 @@
 """The live progress line and the short summaries. Users' text is never read as markup."""
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-
-from rich.console import Console
-from rich.live import Live
-from rich.table import Table
-from rich.text import Text
 
 from maintopt.runtime.ledger import Progress
 from maintopt.validation.verdict import Verdict
@@ -35,17 +31,24 @@ def printable(text: str) -> str:
 
 
 def say(text: str, style: str = "", *, stderr: bool = False) -> None:
-    Console(stderr=stderr, soft_wrap=True).print(Text(printable(text), style))
+    stream = sys.stderr if stderr else sys.stdout
+    if style and stream.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        Console(stderr=stderr, soft_wrap=True).print(Text(printable(text), style))
+    else:
+        print(printable(text), file=stream)
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
 def print_rows(rows: Rows) -> None:
-    table = Table.grid(padding=(0, 2))
-    table.add_column(style="dim", no_wrap=True)
-    table.add_column(overflow="fold")
-    for label, value in rows:
-        table.add_row(Text(printable(f"  {label}")), Text(printable(value)))
-    console = Console()
-    (console if console.is_terminal else Console(width=200)).print(table)
+    print_table([(f"  {label}", value) for label, value in rows])
 
 
 def breakdown_rows(breakdown: dict[str, float]) -> list[tuple[str, str]]:
@@ -62,6 +65,10 @@ def print_violations(verdict: Verdict) -> None:
 @contextmanager
 def progress_display() -> Iterator[Callable[[Progress], None]]:
     """On a terminal, one line that keeps changing; elsewhere, a line a second while something changes."""
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
     console = Console(stderr=True, soft_wrap=True)
     last = Progress(-1, None, None)
     announced = False

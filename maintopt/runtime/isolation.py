@@ -23,7 +23,7 @@ from maintopt.runtime.ledger import Ledger
 from maintopt.runtime.run import Run
 
 GRACE_SECONDS = 0.4
-_START = "import sys; sys.path[:] = sys.argv[1:]; from maintopt.runtime.isolation import serve; serve()"
+_START = "import sys; sys.path[:] = sys.argv[2:]; import pkgutil; pkgutil.resolve_name(sys.argv[1])()"
 
 
 def isolate(function: str, subject: Any, run: Run) -> None:
@@ -32,26 +32,32 @@ def isolate(function: str, subject: Any, run: Run) -> None:
         _run_child(function, subject, run)
 
 
+def start(function: str, **environment: str) -> "subprocess.Popen[bytes]":
+    """A fresh interpreter that calls `function`, in a process group of its own."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _START, function, *sys.path],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment | {"OPENBLAS_NUM_THREADS": "1"},
+        start_new_session=True,
+    )
+
+
 def _run_child(function: str, subject: Any, run: Run) -> None:
     outcome: list[BaseException | None] = []
     with tempfile.TemporaryDirectory(prefix="maintopt-", ignore_cleanup_errors=True) as scratch:
-        child = subprocess.Popen(
-            [sys.executable, "-c", _START, *sys.path],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"TMPDIR": scratch, "TMP": scratch, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
-        )
+        child = start(f"{__name__}:serve", TMPDIR=scratch, TMP=scratch)
         task = (function, subject, replace(run, ledger=cast(Ledger, None), prover_busy=None, initial=None))
         server = threading.Thread(target=_answer, args=(child, task, run.ledger, outcome), daemon=True)
         server.start()
         try:
-            while server.is_alive() and not run.ledger.finished() and run.ledger.now() < run.deadline + GRACE_SECONDS:
+            patient = replace(run, deadline=run.deadline + GRACE_SECONDS)
+            while server.is_alive() and not patient.over():
                 server.join(0.02)
             crashed = not server.is_alive() and not outcome
         finally:
-            _kill(child)
+            kill(child)
             server.join()
     if crashed:
         raise SolverError(f"the solver's process ended without an answer (exit code {child.returncode})")
@@ -59,7 +65,9 @@ def _run_child(function: str, subject: Any, run: Run) -> None:
         raise outcome[0]
 
 
-def _kill(child: "subprocess.Popen[bytes]") -> None:
+def kill(child: "subprocess.Popen[bytes]") -> None:
+    if child.returncode is not None:
+        return
     with contextlib.suppress(OSError):
         if sys.platform == "win32":
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(child.pid)], capture_output=True, check=False)
@@ -68,7 +76,7 @@ def _kill(child: "subprocess.Popen[bytes]") -> None:
     child.wait()
 
 
-def _send(stream: IO[bytes], message: Any) -> None:
+def send(stream: IO[bytes], message: Any) -> None:
     pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
     stream.flush()
 
@@ -78,11 +86,11 @@ def _answer(child: "subprocess.Popen[bytes]", task: Any, ledger: Ledger, outcome
     assert child.stdin is not None and child.stdout is not None
     pauses = 0
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), child.stdin, child.stdout:
-        _send(child.stdin, task)
+        send(child.stdin, task)
         while (call := pickle.load(child.stdout))[0] != "end":
             name, arguments = call
             pauses += (name == "pause") - (name == "resume")
-            _send(child.stdin, getattr(ledger, name)(*arguments))
+            send(child.stdin, getattr(ledger, name)(*arguments))
         outcome.append(call[1])
     for _ in range(pauses):
         ledger.resume()
@@ -95,7 +103,7 @@ class _RemoteLedger:
     def __getattr__(self, name: str) -> Any:
         def call(*arguments: Any) -> Any:
             with self._lock:
-                _send(self._requests, (name, arguments))
+                send(self._requests, (name, arguments))
                 return pickle.load(self._replies)
 
         return call
@@ -107,11 +115,17 @@ def _end_with_parent(parent: int) -> None:
     os.killpg(0, signal.SIGKILL)
 
 
-def serve() -> None:
-    """The child's side."""
-    requests = os.fdopen(os.dup(1), "wb")
+def attach() -> IO[bytes]:
+    """In a child: its pipe to the parent, which it does not outlive."""
+    pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not reach the pipe
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    return pipe
+
+
+def serve() -> None:
+    """The child's side of `isolate`."""
+    requests = attach()
     function, subject, run = pickle.load(sys.stdin.buffer)
     ledger = _RemoteLedger(requests, sys.stdin.buffer)
     clock.running.append(cast(clock.Clock, ledger))
@@ -122,4 +136,4 @@ def serve() -> None:
         failure = error
     except Exception as error:
         failure = SolverError(f"{type(error).__name__}: {error}")
-    _send(requests, ("end", failure))
+    send(requests, ("end", failure))

@@ -12,6 +12,8 @@ from maintopt.runtime import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = np.ndarray[Any, Any]
+whole = cast(Callable[[Any], int], np.int64)
+truth = cast(Callable[[Any], bool], np.bool_)
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -32,7 +34,10 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call. With no wrapper for Python it compiles in a fraction of the time."""
+    """Compile a function that only kernels call. With no wrapper for Python it compiles in a fraction of the time.
+
+    Pass it whole(-1), not a bare -1: numba compiles a function once more for each literal.
+    """
     return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
 
 
@@ -51,9 +56,6 @@ class _PauseClocks(event.Listener):
 
 
 event.register("numba:compile", _PauseClocks())
-
-# A bare 0 or -1 as an argument makes numba compile the callee once more, for that literal. These do not.
-ZERO, ONE, NONE = np.int64(0), np.int64(1), np.int64(-1)
 
 
 def random_state(seed: int, stream: int = 0) -> Array:
@@ -80,12 +82,6 @@ def below(state: Array, count: int) -> int:
 def allowance(state: Array, temperature: float) -> float:
     """How much worse a move may be and still pass the Metropolis test."""
     return -temperature * math.log(1.0 - uniform(state))
-
-
-@inner
-def copy_into(target: Array, source: Array) -> None:
-    for i in range(len(source)):
-        target[i] = source[i]
 
 
 @inner

@@ -57,9 +57,10 @@ class Ledger:
     def now(self) -> float:
         return self.clock.now()
 
-    def finished(self) -> bool:
+    def finished(self, once_proven: bool = True) -> bool:
         """No cost is negative, so a schedule that costs nothing needs no bound."""
-        return self.stopped or self.refutation is not None or meets(max(self.bound, 0.0), self.objective)
+        proven = self.refutation is not None or meets(max(self.bound, 0.0), self.objective)
+        return self.stopped or (proven and once_proven)
 
     def progress(self) -> Progress:
         objective, bound = (value if math.isfinite(value) else None for value in (self.objective, self.bound))

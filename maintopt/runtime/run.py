@@ -30,12 +30,13 @@ class Run:
     beside_search: bool = False
     # False where the schedule must not depend on timing: a prover then only raises the bound.
     takes_schedules: bool = True
+    until_proven: bool = True
 
     def left(self) -> float:
         return max(0.0, self.deadline - self.ledger.now())
 
     def over(self) -> bool:
-        return self.ledger.finished() or self.left() <= 0
+        return self.ledger.finished(self.until_proven) or self.left() <= 0
 
     def within(self, seconds: float) -> "Run":
         """The same run, to end after `seconds` at the latest."""
@@ -55,14 +56,14 @@ class Run:
         return self.takes_schedules and self.ledger.submit(schedule)
 
     @contextmanager
-    def halt_flag(self) -> Iterator[Any]:
+    def halt_flag(self, over: Callable[[], bool] | None = None) -> Iterator[Any]:
         """An array whose one cell turns 1 when the run is over, for a long kernel to watch."""
         import numpy as np
 
         flag, done = np.zeros(1, np.int64), threading.Event()
 
         def watch() -> None:
-            while not self.over() and not done.wait(0.02):
+            while not (over or self.over)() and not done.wait(0.02):
                 pass
             flag[0] = 1
 

@@ -19,7 +19,7 @@ from maintopt.heuristics.annual_plan.ruin import (
     undo,
 )
 from maintopt.heuristics.annual_plan.timelines import Board, Plant, place, remove
-from maintopt.runtime.jit import Array, allowance, below, inner, kernel, uniform
+from maintopt.runtime.jit import Array, allowance, below, inner, kernel, truth, uniform, whole
 from maintopt.runtime.pointers import pointers
 
 CHANGED, WAITING, WEIGHED = 0, 1, 2
@@ -70,10 +70,10 @@ def _forget(journal: Journal, which: int) -> None:
 @inner
 def _note(board: Board, journal: Journal, job: int, team: int, start: int) -> None:
     """Record that a job has left (team, start), and wait for it if it is now outsourced."""
-    if _enlist(journal, np.int64(CHANGED), job):
+    if _enlist(journal, whole(CHANGED), job):
         journal.team[job], journal.start[job] = team, start
     if board.team[job] < 0:
-        _enlist(journal, np.int64(WAITING), job)
+        _enlist(journal, whole(WAITING), job)
 
 
 @inner
@@ -85,7 +85,7 @@ def _roll_back(plant: Plant, board: Board, journal: Journal) -> None:
         job = journal.jobs[CHANGED, i]
         if journal.team[job] >= 0:
             place(plant, board, job, journal.team[job], journal.start[job])
-    _forget(journal, np.int64(CHANGED))
+    _forget(journal, whole(CHANGED))
 
 
 @inner
@@ -119,7 +119,7 @@ def is_away(move: Move, job: int, team: int, start: int) -> int:
 @inner
 def _begin(plant: Plant, board: Board, move: Move, journal: Journal, aim: Aim, involved: Array) -> float:
     """Make the aim's forced changes, and list the outsourced jobs that bear on it. Returns the change in cost."""
-    change, staffing = 0.0, Staffing(aim.gift, np.bool_(False))
+    change, staffing = 0.0, Staffing(aim.gift, truth(False))
     if aim.close >= 0:
         for job in involved:
             change += remove(plant, board, job)
@@ -135,18 +135,18 @@ def _begin(plant: Plant, board: Board, move: Move, journal: Journal, aim: Aim, i
         for resource in (home, plant.machine[aim.job]):
             change += take_between(plant, board, move, resource, start, start + plant.duration[aim.job])
         for i in range(move.size[0]):
-            change += insert(plant, board, move, move.job[i], Staffing(home, np.bool_(False)), uniform(move.rng) < 0.5)
+            change += insert(plant, board, move, move.job[i], Staffing(home, truth(False)), uniform(move.rng) < 0.5)
             _note(board, journal, move.job[i], move.team[i], move.start[i])
         return change
-    _enlist(journal, np.int64(WAITING), aim.job)
+    _enlist(journal, whole(WAITING), aim.job)
     for job in involved:
         if board.team[job] >= 0:
             continue
         if aim.gift >= 0 and plant.skill[job] == plant.skill[aim.job]:
             change += insert(plant, board, move, job, staffing, uniform(move.rng) < 0.5)
-            _note(board, journal, job, np.int64(-1), np.int64(0))
+            _note(board, journal, job, whole(-1), whole(0))
         elif _compete(plant, job, aim.job):
-            _enlist(journal, np.int64(WAITING), job)
+            _enlist(journal, whole(WAITING), job)
     return change
 
 
@@ -177,14 +177,14 @@ def _anneal(plant: Plant, board: Board, move: Move, journal: Journal, aim: Aim, 
     while True:
         if cost < best - 1e-9 or (cost <= best + 1e-9 and away <= best_away):
             best, best_away = min(cost, best), away
-            _forget(journal, np.int64(CHANGED))
+            _forget(journal, whole(CHANGED))
         if cost < lowest - 1e-9:
             lowest, idle = cost, min(idle, aim.patience // 2)
         job = _next_waiting(board, journal, rng)
         if job < 0 or idle >= aim.patience or halt[0]:
             break
         moves, idle = moves + 1, idle + 1
-        if _enlist(journal, np.int64(WEIGHED), job):
+        if _enlist(journal, whole(WEIGHED), job):
             journal.weight[job] = move.weight[job]
         move.weight[job] += pressure  # a job that stays out comes to outweigh those that are easier to place
 
@@ -219,6 +219,6 @@ def _anneal(plant: Plant, board: Board, move: Move, journal: Journal, aim: Aim, 
     _roll_back(plant, board, journal)
     for i in range(journal.size[WEIGHED]):
         move.weight[journal.jobs[WEIGHED, i]] = journal.weight[journal.jobs[WEIGHED, i]]
-    _forget(journal, np.int64(WEIGHED))
-    _forget(journal, np.int64(WAITING))
+    _forget(journal, whole(WEIGHED))
+    _forget(journal, whole(WAITING))
     return -moves - 1 if best < -1e-9 or best_away < 0 else moves + 1

@@ -143,7 +143,7 @@ def search(instance: AnnualPlan, run: Run) -> None:
     ledger = run.ledger
     state = Search(Ticks(instance), run, run.initial)
     state.construct()
-    with (run.within(0.9 * run.left()) if run.initial else run).halt_flag() as halt:
+    with run.halt_flag() as halt:
         state.offer(run)
         for _ in state.rounds(run, halt):
             if ledger.objective < state.cost() - 1e-6:  # a prover, or an earlier search, has a better plan

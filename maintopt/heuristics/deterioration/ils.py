@@ -1,6 +1,7 @@
 """The paper's iterated local search (its Algorithm 1), with both constructions. Nothing in it is random."""
 
 import itertools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,18 +15,18 @@ from maintopt.runtime.run import Run
 
 
 class Sequences(NamedTuple):
-    """Row k holds machine k's first count[k] jobs, and whether a maintenance precedes each."""
+    """Row k holds machine k's first size[k] jobs, and whether a maintenance precedes each."""
 
     job: Array
     maintained: Array
-    count: Array
+    size: Array
     load: Array
 
 
 @inner
 def _load(shop: Shop, plan: Sequences, k: int) -> float:
     time, wear = 0.0, 1.0
-    for i in range(plan.count[k]):
+    for i in range(plan.size[k]):
         if plan.maintained[k, i]:
             time, wear = time + shop.maintenance[k], 1.0
         time, wear = time + shop.duration[k, plan.job[k, i]] * wear, wear * shop.factor[k, plan.job[k, i]]
@@ -36,7 +37,7 @@ def _load(shop: Shop, plan: Sequences, k: int) -> float:
 def place_maintenance(shop: Shop, plan: Sequences, k: int) -> float:
     """From the last job back, cut wherever the delay gathered since the last cut would outgrow a maintenance."""
     time, planned = 0.0, 0.0
-    for i in range(plan.count[k] - 1, -1, -1):
+    for i in range(plan.size[k] - 1, -1, -1):
         job = plan.job[k, i]
         plan.maintained[k, i] = False
         if shop.factor[k, job] * time - planned > shop.maintenance[k]:
@@ -53,8 +54,8 @@ def _swap(plan: Sequences, k: int, i: int, h: int, j: int) -> None:
 @kernel
 def internal_swaps(shop: Shop, plan: Sequences, k: int, trials: int, halt: Array) -> None:
     """The only search that places the maintenance anew after each move."""
-    for i in range(plan.count[k]):
-        for j in range(i + 1, plan.count[k]):
+    for i in range(plan.size[k]):
+        for j in range(i + 1, plan.size[k]):
             if trials == 0 or halt[0]:
                 break
             trials -= 1
@@ -82,8 +83,8 @@ def _lowers(shop: Shop, plan: Sequences, a: int, b: int, c: int) -> bool:
 @kernel
 def external_swaps(shop: Shop, plan: Sequences, a: int, b: int, trials: int, halt: Array) -> int:
     """Returns the trials left."""
-    for i in range(plan.count[a]):
-        for j in range(plan.count[b]):
+    for i in range(plan.size[a]):
+        for j in range(plan.size[b]):
             if trials == 0 or halt[0]:
                 return 0
             trials -= 1
@@ -96,9 +97,9 @@ def external_swaps(shop: Shop, plan: Sequences, a: int, b: int, trials: int, hal
 @kernel
 def rotations(shop: Shop, plan: Sequences, a: int, b: int, c: int, trials: int, halt: Array) -> int:
     """Both rotations of three jobs, on three machines or all on one. Returns the trials left."""
-    for i in range(plan.count[a]):
-        for j in range(i + 1 if a == b else 0, plan.count[b]):
-            for h in range(j + 1 if a == b else 0, plan.count[c]):
+    for i in range(plan.size[a]):
+        for j in range(i + 1 if a == b else 0, plan.size[b]):
+            for h in range(j + 1 if a == b else 0, plan.size[c]):
                 if trials <= 0 or halt[0]:
                     return 0
                 trials -= 2
@@ -120,8 +121,8 @@ def _construct(keys: Array) -> Sequences:
     for turn in range(n):
         k = turn % m
         taken.add(job := next(job for job in queues[k] if job not in taken))
-        plan.job[k, plan.count[k]] = job
-        plan.count[k] += 1
+        plan.job[k, plan.size[k]] = job
+        plan.size[k] += 1
     return plan
 
 
@@ -135,12 +136,13 @@ def _iterate(instance: Deterioration, run: Run, parameters: SwapSearch, shop: Sh
         nonlocal best, idle
         if plan.load.max() < best - 1e-9:
             best, idle = float(plan.load.max()), 0
-            blocks = [split_at(plan.job[k, : plan.count[k]], plan.maintained[k]) for k in machines]
+            blocks = [split_at(plan.job[k, : plan.size[k]], plan.maintained[k]) for k in machines]
             run.ledger.offer(best, lambda: to_schedule(instance, blocks))
 
     replace_maintenance()
     keep_if_best()
     perturbations = 0
+    between_machines: list[tuple[int, Callable[..., int]]] = [(2, external_swaps), (3, rotations)]
     with run.halt_flag() as halt:
         for _ in itertools.count() if run.iterations is None else range(run.iterations):
             if idle > parameters.max_iterations or halt[0]:
@@ -152,19 +154,19 @@ def _iterate(instance: Deterioration, run: Run, parameters: SwapSearch, shop: Sh
             for k in machines:
                 rotations(shop, plan, k, k, k, parameters.max_trials, halt)
             keep_if_best()
-            for size, local_search in ((2, external_swaps), (3, rotations)):
+            for size, local_search in between_machines:
                 trials = parameters.max_trials
-                for group in itertools.combinations(np.flatnonzero(plan.count).tolist(), size):
-                    if not (trials := local_search(shop, plan, *group, trials, halt)):  # type: ignore[operator]
+                for group in itertools.combinations(np.flatnonzero(plan.size).tolist(), size):
+                    if not (trials := local_search(shop, plan, *group, trials, halt)):
                         break
                 keep_if_best()
             if idle % 5 == 0:
                 perturbations += 1
                 if perturbations % 2:  # reverse the machine that ends last
                     k = int(plan.load.argmax())
-                    plan.job[k, : plan.count[k]] = plan.job[k, : plan.count[k]][::-1].copy()
+                    plan.job[k, : plan.size[k]] = plan.job[k, : plan.size[k]][::-1].copy()
                 else:  # each machine takes the jobs of the next
-                    plan.job[:], plan.count[:] = np.roll(plan.job, -1, axis=0), np.roll(plan.count, -1)
+                    plan.job[:], plan.size[:] = np.roll(plan.job, -1, axis=0), np.roll(plan.size, -1)
                 replace_maintenance()
 
 

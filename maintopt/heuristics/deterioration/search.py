@@ -8,7 +8,7 @@ import numpy as np
 from maintopt.heuristics.annealing import anneal, cooled, highest, strain
 from maintopt.instances.deterioration import Deterioration, Schedule
 from maintopt.instances.deterioration.arrays import make_shop, to_blocks, to_schedule
-from maintopt.runtime.jit import Array, allowance, below, inner, kernel, random_state, uniform
+from maintopt.runtime.jit import Array, allowance, below, inner, kernel, random_state, uniform, whole
 from maintopt.runtime.pointers import pointers
 from maintopt.runtime.run import Run
 
@@ -126,7 +126,7 @@ def _similar(s: State, job: int) -> int:
 
 @inner
 def _move(s: State, softness: float, allowed: float) -> bool:
-    rng, nobody = s.rng, np.int64(-1)
+    rng, nobody = s.rng, whole(-1)
     job, kind = below(rng, s.jobs), uniform(rng)
     source, fresh = s.block[job], s.spare[s.spare[s.jobs + 1] - 1]
     here, other = s.machine[source], _similar(s, job) if kind < 0.55 else below(rng, s.jobs)
@@ -169,7 +169,7 @@ def _move(s: State, softness: float, allowed: float) -> bool:
 @kernel
 def _walk(state: State, moves: int, temperature: float, softness: float) -> None:
     """Builds the lists from `block` and `machine`, which also clears rounding errors, and then moves."""
-    s, nobody = pointers(state), np.int64(-1)
+    s, nobody = pointers(state), whole(-1)
     for block in range(s.jobs + 1):
         s.head[block] = -1
     for job in range(s.jobs):

@@ -107,7 +107,8 @@ def _weight(parameters: GuidedSearch, plan: Plan, best: Plan, costs: list[float]
     if parameters.regulation == "distance":
         return float(np.mean(np.argsort(plan.end) == np.argsort(best.end)))
     if parameters.regulation == "variation":
-        return float(np.std([mean := np.mean(costs), costs[-1]]) / max(mean, 1e-9))
+        mean = sum(costs) / len(costs)
+        return float(np.std([mean, costs[-1]])) / max(mean, 1e-9)
     return parameters.weight
 
 

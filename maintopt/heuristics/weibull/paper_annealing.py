@@ -9,7 +9,7 @@ from maintopt.heuristics.weibull.constructive import build
 from maintopt.instances.weibull import Schedule, Weibull
 from maintopt.instances.weibull.arrays import Park, make_park, to_schedule
 from maintopt.parameters import Cooling, HybridCooling
-from maintopt.runtime.jit import Array, below, inner, kernel, random_state, uniform
+from maintopt.runtime.jit import Array, below, inner, kernel, random_state, uniform, whole
 from maintopt.runtime.run import Run
 
 PM = -1  # a maintenance in a machine's row
@@ -67,7 +67,7 @@ def _shake(rows: Array, count: Array, longest: int, shortest: int, times: int, r
         if count[taker] and uniform(rng) < 0.5:
             at = below(rng, count[taker]) if item == PM else count[taker] - 1
             if rows[taker, at] != PM and (at == 0 or rows[taker, at - 1] != PM):
-                _insert(rows, count, taker, at, np.int64(PM))
+                _insert(rows, count, taker, at, whole(PM))
 
 
 def _schedule(instance: Weibull, rows: Array, count: Array) -> Schedule:

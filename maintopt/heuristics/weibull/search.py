@@ -22,7 +22,7 @@ class State(NamedTuple):
     width: int
     rng: Array
     order: Array
-    count: Array
+    size: Array
     load: Array
     time: Array  # the labels of `_finish`
     age: Array
@@ -44,9 +44,9 @@ def _finish(park: Park, s: State, k: int, row: int, give_up: float) -> float:
     labels, shape, per_scale, left = 1, park.shape[k], 1 / park.scale[k], 0.0
     s.time[0], s.age[0], s.block_start[0] = 0.0, park.age[k], -1
     s.repairs[0], first = park.repair[k] * (park.age[k] * per_scale) ** shape, 0
-    for i in range(s.count[row]):
+    for i in range(s.size[row]):
         left += park.duration[s.order[row * s.width + i]]
-    for i in range(s.count[row]):
+    for i in range(s.size[row]):
         job = s.order[row * s.width + i]
         if s.time[first] + left > give_up:
             return np.inf
@@ -68,45 +68,45 @@ def _finish(park: Park, s: State, k: int, row: int, give_up: float) -> float:
             s.time[kept], s.age[kept], s.repairs[kept], s.block_start[kept] = end, age, repairs, s.block_start[label]
             kept += 1
         labels = kept
-    s.came_from[s.count[row]] = s.block_start[0]
+    s.came_from[s.size[row]] = s.block_start[0]
     return s.time[0]
 
 
 @inner
 def _copy_row(s: State, target: int, source: int) -> None:
-    s.count[target] = s.count[source]
-    for i in range(s.count[source]):
+    s.size[target] = s.size[source]
+    for i in range(s.size[source]):
         s.order[target * s.width + i] = s.order[source * s.width + i]
 
 
 @inner
 def _transfer(s: State, source: int, target: int) -> None:
     """Move a random job of one row to a random place in another, or in the same."""
-    if s.count[source] == 0:
+    if s.size[source] == 0:
         return
-    at = below(s.rng, s.count[source])
+    at = below(s.rng, s.size[source])
     job = s.order[source * s.width + at]
-    s.count[source] -= 1
-    for i in range(source * s.width + at, source * s.width + s.count[source]):
+    s.size[source] -= 1
+    for i in range(source * s.width + at, source * s.width + s.size[source]):
         s.order[i] = s.order[i + 1]
-    at = target * s.width + below(s.rng, s.count[target] + 1)
-    for i in range(target * s.width + s.count[target], at, -1):
+    at = target * s.width + below(s.rng, s.size[target] + 1)
+    for i in range(target * s.width + s.size[target], at, -1):
         s.order[i] = s.order[i - 1]
     s.order[at] = job
-    s.count[target] += 1
+    s.size[target] += 1
 
 
 @inner
 def _exchange(s: State, one: int, other: int) -> None:
-    if s.count[one] and s.count[other]:
-        i, j = one * s.width + below(s.rng, s.count[one]), other * s.width + below(s.rng, s.count[other])
+    if s.size[one] and s.size[other]:
+        i, j = one * s.width + below(s.rng, s.size[one]), other * s.width + below(s.rng, s.size[other])
         s.order[i], s.order[j] = s.order[j], s.order[i]
 
 
 @inner
 def _work(park: Park, s: State, row: int) -> float:
     total = 0.0
-    for i in range(s.count[row]):
+    for i in range(s.size[row]):
         total += park.duration[s.order[row * s.width + i]]
     return total
 
@@ -175,10 +175,10 @@ def _walk(whole_park: Park, state: State, moves: int, temperature: float, softne
             if s.load[top] < s.best[0] - 1e-9:
                 s.best[0], at = s.load[top], 0
                 for k in range(s.machines):
-                    s.best_count[k] = s.count[k]
-                    for i in range(s.count[k]):
+                    s.best_count[k] = s.size[k]
+                    for i in range(s.size[k]):
                         s.best_order[at + i] = s.order[k * s.width + i]
-                    at += s.count[k]
+                    at += s.size[k]
 
 
 @kernel
@@ -208,7 +208,7 @@ def _empty_state(machines: int, jobs: int, rng: Array) -> State:
 
 
 def _set_row(state: State, k: int, jobs: list[int]) -> None:
-    state.order[k * state.width : k * state.width + len(jobs)], state.count[k] = jobs, len(jobs)
+    state.order[k * state.width : k * state.width + len(jobs)], state.size[k] = jobs, len(jobs)
 
 
 def with_best_maintenance(instance: Weibull, orders: list[list[int]]) -> Schedule:

@@ -69,7 +69,8 @@ class Ticks:
         self.skill = np.array([skills.setdefault(job.skill, len(skills)) for job in jobs], np.int64)
         self.pinned = np.zeros(len(jobs), bool)
         self.pinned[list(pins)] = True
-        team_pins, machine_pins = defaultdict(list), defaultdict(list)
+        team_pins: dict[str, Spans] = defaultdict(list)
+        machine_pins: dict[str, Spans] = defaultdict(list)
         for j, pin in pins.items():
             for spans in (team_pins[pin.team], machine_pins[jobs[j].machine]):
                 spans.append((pin.start, pin.start + jobs[j].duration))
@@ -165,7 +166,7 @@ class Ticks:
             elif k >= 0:
                 entries.append({"job": job.id, "team": teams[k].id, "start": begin})
         order = None if priority is None else [jobs[j].id for j in priority.tolist()]
-        return Schedule.model_validate({"jobs": entries, "priority": order})
+        return Schedule.model_validate({"jobs": entries, "priority": order, "origin": self.instance.origin})
 
     def placement(self, entries: Iterable[Assignment]) -> tuple[Array, Array]:
         """The reverse of `schedule`. Pinned jobs, and jobs or teams that the instance lacks, are left out."""

@@ -164,3 +164,14 @@ class Schedule(base.Schedule):
 
     jobs: tuple[Assignment, ...]
     priority: tuple[Id, ...] | None = None
+    origin: NaiveDatetime | None = None
+
+    @model_validator(mode="after")
+    def _from_the_instances_origin(self, info: ValidationInfo) -> Self:
+        """A plan keeps its dates when it meets an instance that counts its hours from another day."""
+        origin = getattr(info.context, "origin", None)
+        if origin is None or self.origin in (None, origin):
+            return self
+        shift = calendar.to_hours(self.origin or origin, origin)
+        jobs = tuple(entry.model_copy(update={"start": entry.start + shift}) for entry in self.jobs)
+        return self.model_copy(update={"jobs": jobs, "origin": origin})

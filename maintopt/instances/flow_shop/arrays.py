@@ -57,7 +57,7 @@ def make_line(instance: FlowShop) -> Line:
     processing = np.array([s.processing for s in scenarios], float).transpose(1, 2, 0)
     return Line(
         *(m, n, count, 2**count, states, len(scenarios)),
-        *(values.flatten() for values in (probability, processing, stop_time, stop_cost, interval)),
+        *(probability, processing.flatten(), stop_time.flatten(), stop_cost.flatten(), interval.flatten()),
         needed=((interval < NEVER) @ (1 << np.arange(count))).astype(np.int64),
         factor=np.array(instance.health_factors, float),
         threshold=max(count, 1) * (np.arange(states) / states - TOLERANCE),

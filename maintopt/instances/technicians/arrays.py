@@ -47,10 +47,10 @@ def make_workshop(instance: Technicians) -> Workshop:
     origin, close = rule.first_window[0] - rule.period, rule.period + rule.first_window[1] - rule.first_window[0]
     unlimited = float((latest + length).max(initial=0)) + abs(origin)
     reach = close + (unlimited if rule.max_lateness is None else min(rule.max_lateness, unlimited))
-    jobs = np.array([(job.duration, job.due) for job in instance.jobs], float).T.copy()
+    duration, due = np.array([(job.duration, job.due) for job in instance.jobs], float).T.copy()
     sizes = len(instance.jobs), rule.occurrences, len(slots)
-    times = (float(value) for value in (instance.alpha, rule.period, close, reach, origin))
-    return Workshop(*sizes, *times, *jobs, earliest, latest, length, technician.astype(np.int64))
+    times = float(instance.alpha), float(rule.period), float(close), float(reach), float(origin)
+    return Workshop(*sizes, *times, duration, due, earliest, latest, length, technician.astype(np.int64))
 
 
 def to_schedule(instance: Technicians, shop: Workshop, order: Iterable[int], slot: Array, start: Array) -> Schedule:

@@ -24,7 +24,8 @@ def generate(jobs: int, seed: int, shape: TechniciansShape) -> Technicians:
     technicians = []
     for number in range(shape.technicians):
         competence = rng.choice(COMPETENCES[shape.competence])
-        available, time = [], rng.randint(40, 200)
+        available: list[tuple[int, int]] = []
+        time = rng.randint(40, 200)
         while time < 2 * work + 700 or len(available) < occurrences:
             available.append((time, time + math.ceil(DURATION / competence) + rng.randint(*SLACK[shape.availability])))
             time = available[-1][1] + rng.randint(50, 180)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.instances.annual_plan.arrays import Spans, Ticks, free_time
-from maintopt.runtime.jit import Array, allocating_kernel, inner
+from maintopt.runtime.jit import Array, allocating_kernel, inner, whole
 
 WORK_PER_JOB = 1500
 MOST_UNITS = 24
@@ -92,7 +92,7 @@ def _scan(times: Array, accepted: Array, gaps: Array, copies: Array, opens: Arra
                 lengths[inside] = _inside(times[j, 0], times[j, 1], times[j, 2], a, b)
                 load += accepted[j] * lengths[inside]
                 inside += 1
-            room = _open_time(gaps[first_gap:], copies, a, b, np.int64(1), np.int64(0))
+            room = _open_time(gaps[first_gap:], copies, a, b, whole(1), whole(0))
             if load > 0.45 * room:  # rounding can at most double a load
                 kinds = 0
                 for i in range(inside):

@@ -153,5 +153,5 @@ class Model(Formulation):
         as_solved = [{"job": i, "team": k, "start": round(m.c[i, k].value - self.P[i], 7) + 0.0} for i, k in chosen]
         if self.start is None:  # a user's own constraints may bear on the times, so they stay as they are
             pins = [{"job": job.id, **job.pinned.model_dump()} for job in self.instance.jobs if job.pinned]
-            return Schedule.model_validate({"jobs": as_solved + pins})
+            return Schedule.model_validate({"jobs": as_solved + pins, "origin": self.instance.origin})
         return retimed(self.ticks, [(e["start"], job[e["job"]], team[e["team"]]) for e in as_solved])

@@ -14,7 +14,7 @@ from maintopt.instances.blocks import Blocks
 from maintopt.instances.deterioration.arrays import Shop
 from maintopt.models import backend, highs
 from maintopt.models.deterioration.pricing import best_ratio, disjoint_blocks, make_hull
-from maintopt.models.program import Array, Builder, Outcome, Program
+from maintopt.models.program import Array, Builder, Program
 from maintopt.runtime.run import Run
 
 Column = tuple[int, tuple[int, ...]]  # a machine, and jobs in their best order there
@@ -92,13 +92,14 @@ class Generation:
         return new
 
     def converge(self) -> None:
-        shop, run, jobs = self.shop, self.run, len(self.best.prize)
+        shop, jobs = self.shop, len(self.best.prize)
+        run = self.run.within(self.run.left() / 2) if self.run.cross_check else self.run
         lp = highs.load(master(shop, self.columns, integer=False), simplex_strategy=4)
         while not run.over():
             lp.setOptionValue("time_limit", lp.getRunTime() + run.left())
             lp.run()
             if not (solution := lp.getSolution()).dual_valid:
-                return
+                break
             value, duals = lp.getInfo().objective_function_value, np.array(solution.row_dual)
             prize, weight = duals[:jobs].clip(0), (-duals[jobs:]).clip(0)
             new: list[Column] = []
@@ -110,7 +111,4 @@ class Generation:
             if not new or value - self.best.bound < 1e-5 * value:
                 break
             highs.add_columns(lp, [(0, [*own, jobs + k], [*[1] * len(own), length(shop, (k, own))]) for k, own in new])
-        if run.cross_check and not run.over():
-            backend.cross_check(
-                master(shop, self.columns, integer=False), Outcome(self.best.bound, math.inf, None, True), run
-            )
+        backend.cross_check_master(lp, self.best.bound, self.run)

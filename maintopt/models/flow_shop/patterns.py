@@ -72,7 +72,7 @@ def possible_patterns(line: Line, i: int, effort: int, halt: Array) -> Array:
 
 
 def least_to_go(possible: Array, price: Array, stops: int) -> Iterator[Array]:
-    """For 0 to `stops` more stops: the least sum of their sets' prices, by the stops just made. The last cell is a new machine."""
+    """For 0 to `stops` more stops: the least sum of their prices, by the stops just made. The last cell is a new machine."""
     steps = np.where(possible, np.tile(price, len(possible) // len(price)), np.inf)
     yield (to_go := np.zeros(len(possible) // len(price)))
     for _ in range(stops):

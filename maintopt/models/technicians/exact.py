@@ -13,7 +13,7 @@ from maintopt.instances.technicians import Technicians
 from maintopt.instances.technicians.arrays import Workshop, to_schedule
 from maintopt.models.technicians import curves
 from maintopt.models.technicians.curves import size, x_of, y_of
-from maintopt.runtime.jit import Array, inner, kernel
+from maintopt.runtime.jit import Array, inner, kernel, whole
 from maintopt.runtime.run import Run
 
 METHOD = "search over all sequences, timed exactly"
@@ -74,11 +74,11 @@ def _bound(shop: Workshop, s: Stack, depth: int) -> float:
 def _is_known(s: Stack, depth: int) -> bool:
     """Whether a node as good has been searched. If not, this one is remembered, at the cost of another if need be."""
     curve, work, key = s.curve[depth], s.work[depth], float(s.rest[depth] * 64 + s.done[depth])
-    mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(np.int64(work * 1024 + 0.5)) * np.uint64(
+    mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(whole(work * 1024 + 0.5)) * np.uint64(
         0xBF58476D1CE4E5B9
     )
-    first = np.int64(mixed >> np.uint64(24)) % (len(s.memory) - 8)
-    spare = first + np.int64(x_of(curve, 0)) % 8
+    first = whole(mixed >> np.uint64(24)) % (len(s.memory) - 8)
+    spare = first + whole(x_of(curve, 0)) % 8
     for row in range(first, first + 8):
         known = s.memory[row, 2:]
         if known[0] == 0:

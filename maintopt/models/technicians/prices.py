@@ -11,7 +11,7 @@ import numpy as np
 from maintopt.instances.technicians import Technicians
 from maintopt.instances.technicians.arrays import Workshop, make_workshop
 from maintopt.kernels.technicians import Chain, cheapest_chain, cut_slots, make_chain
-from maintopt.models import highs
+from maintopt.models import backend, highs
 from maintopt.models.program import Builder
 from maintopt.runtime.jit import Array, kernel
 from maintopt.runtime.run import Run
@@ -113,15 +113,16 @@ class _Market:
                     cells = np.flatnonzero(use[row] > 1e-9)
                     columns.append((costs[row], [row, *(cells + n + 1)], [1, *use[row, cells]]))
             if not columns or value - self.best < 1e-4 * abs(self.best) + 1e-9:
-                return
+                break
             highs.add_columns(lp, columns)
             lp.setOptionValue("time_limit", lp.getRunTime() + run.left())
             lp.run()
             if not (solution := lp.getSolution()).dual_valid:
-                return
+                break
             value, duals = lp.getInfo().objective_function_value, np.array(solution.row_dual)
             proposal = np.minimum.accumulate(np.append(-duals[n + 1 :], 0).clip(0))
             duals = duals[: n + 1]
+        backend.cross_check_master(lp, self.best, self.run)
 
 
 def raise_by_prices(instance: Technicians, run: Run) -> None:

@@ -77,7 +77,7 @@ class _Partitioning:
         builder = Builder()
         multiple = builder.variable(-1, 0, 2)
         covering = [[(multiple, -1.0)] for _ in self.prize]
-        choices = []
+        choices: list[list[tuple[int, float]]] = []
         for k, picks in enumerate(self.columns):
             choices.append([])
             for pick in sorted(pick for pick in picks if not self.ends[k][pick] > limit):
@@ -97,10 +97,8 @@ class _Partitioning:
         )
 
     def decide(self, limit: float, effort: int) -> int:
-        edges = (
-            np.searchsorted(self.work, side, how)
-            for side, how in zip(self._windows(limit), ("left", "right"), strict=True)
-        )
+        least, most = self._windows(limit)
+        edges = np.searchsorted(self.work, least), np.searchsorted(self.work, most, "right")
         spans = [slice(low, max(low, high)) for low, high in zip(*edges, strict=True)]
         budget, tops, point, covered = math.inf, np.zeros(0), self.prize, 0.0
         for _ in range(200):

@@ -27,7 +27,8 @@ class Model(Formulation):
     def build(self) -> None:
         m, jobs, machines = self.model, self.instance.jobs, [machine.id for machine in self.instance.machines]
         self.park, tables = (park := make_park(self.instance)), make_tables()
-        order, ends = release_order(park), {}
+        order = release_order(park)
+        ends: dict[tuple[str, int], float] = {}
         for k, name in enumerate(machines):
             earliest_end(park, order, k, 2 ** len(jobs) - 1, tables)  # fills the table for every subset
             members = [0]

@@ -1,10 +1,12 @@
 """What a solution file and the terminal say of an annual plan."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.calendar import to_moment
+from maintopt.instances.annual_plan.tables import as_cell
 from maintopt.instances.base import TOLERANCE
 from maintopt.validation.annual_plan.reasons import outsourcing_reasons
 from maintopt.validation.verdict import show
@@ -25,8 +27,6 @@ def details(instance: AnnualPlan, schedule: Schedule, initial: Schedule | None) 
             if job.id in reasons
         ]
     }
-    if instance.origin is not None:
-        found["origin"] = instance.origin.isoformat()
     if initial is not None:
         found["changes"] = _changes(instance, schedule, initial)
     return found
@@ -48,20 +48,43 @@ def _changes(instance: AnnualPlan, schedule: Schedule, initial: Schedule) -> lis
 
 def rows(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> list[tuple[str, str]]:
     reasons = Counter(entry["reason"] for entry in found["outsourced"])
-    table = [
+    lines = [
         ("jobs planned", f"{len(schedule.jobs):,} of {len(instance.jobs):,}"),
         ("teams used", f"{len({entry.team for entry in schedule.jobs}):,} of {len(instance.teams):,}"),
         ("outsourced", ", ".join(f"{count:,} {reason}" for reason, count in reasons.most_common()) or "none"),
     ]
     if instance.origin is not None and schedule.jobs:
         starts = [entry.start for entry in schedule.jobs]
-        table.append(("starts", f"from {when(instance, min(starts))} to {when(instance, max(starts))}"))
+        lines.append(("starts", f"from {when(instance, min(starts))} to {when(instance, max(starts))}"))
     if "expected_cost" in found:
         setting = f"policy {found['policy']}, deviation {found['deviation']:g}"
-        table.append(("expected cost", f"{found['expected_cost']:,.1f} ({setting})"))
+        lines.append(("expected cost", f"{found['expected_cost']:,.1f} ({setting})"))
+    if "frozen_before" in found:
+        lines.append(("frozen", f"before {found['frozen_before']}; the bound is for plans that keep that past"))
     if "changes" in found:
         kinds = Counter(change["change"] for change in found["changes"])
-        table.append(("changes", ", ".join(f"{count:,} {kind}" for kind, count in kinds.items()) or "none"))
+        lines.append(("changes", ", ".join(f"{count:,} {kind}" for kind, count in kinds.items()) or "none"))
         moved = [change for change in found["changes"] if change["change"] == "moved"]
-        table += [("", f"{change['job']}: {change['from']} -> {change['to']}") for change in moved[:10]]
-    return table
+        lines += [("", f"{change['job']}: {change['from']} -> {change['to']}") for change in moved[:10]]
+    return lines
+
+
+def table(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Every job, by its start; the outsourced ones last."""
+    entries = {entry.job: entry for entry in schedule.jobs}
+    reasons = {entry["job"]: entry["reason"] for entry in found["outsourced"]}
+    for job in sorted(instance.jobs, key=lambda job: entries[job.id].start if job.id in entries else float("inf")):
+        entry = entries.get(job.id)
+        times = {"start": entry and entry.start, "end": entry and round(entry.start + job.duration, 9)}
+        yield {
+            "job": job.id,
+            "team": entry and entry.team,
+            **{name: as_cell(instance, hours, 1e-8) for name, hours in times.items()},  # type: ignore[arg-type]
+            "outsourced": reasons.get(job.id),
+            "skill": job.skill,
+            "machine": job.machine,
+            **{name: as_cell(instance, getattr(job, name)) for name in ("earliest", "latest")},
+            "duration": job.duration,
+            "penalty": job.penalty,
+            "extra": job.extra,
+        }

@@ -1,9 +1,10 @@
 """What a solution file and the terminal say of a deterioration schedule."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from maintopt.instances.deterioration import Deterioration, Schedule
-from maintopt.reports.blocks import machine_details, machine_rows
+from maintopt.reports.blocks import job_table, machine_details, machine_rows
 from maintopt.validation.deterioration.checker import steps
 
 
@@ -13,3 +14,7 @@ def details(instance: Deterioration, schedule: Schedule, initial: Schedule | Non
 
 def rows(instance: Deterioration, schedule: Schedule, found: dict[str, Any]) -> list[tuple[str, str]]:
     return machine_rows(found["loads"])
+
+
+def table(instance: Deterioration, schedule: Schedule, found: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    return job_table(instance, steps(instance, schedule))

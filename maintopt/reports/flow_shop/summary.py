@@ -1,5 +1,6 @@
 """What a solution file and the terminal say of a flow-shop plan."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from maintopt.instances.flow_shop import FlowShop, Schedule
@@ -22,3 +23,12 @@ def rows(instance: FlowShop, schedule: Schedule, found: dict[str, Any]) -> list[
             f"valid and optimal speak of the {len(instance.scenarios):,} given scenarios; `simulate` tries fresh ones",
         ),
     ]
+
+
+def table(instance: FlowShop, schedule: Schedule, found: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    stops = {(stop.machine, stop.before): stop.activities or None for stop in schedule.maintenance}
+    extra = {job.id: job.extra for job in instance.jobs}
+    for position, job in enumerate(schedule.sequence, 1):
+        for machine in instance.machines:
+            place = {"job": job, "position": position, "machine": machine.id}
+            yield place | {"maintenance_before": stops.get((machine.id, job)), "extra": extra[job]}

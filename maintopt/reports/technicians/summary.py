@@ -1,5 +1,6 @@
 """What a solution file and the terminal say of a technicians schedule."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from maintopt.instances.base import TOLERANCE
@@ -24,3 +25,17 @@ def rows(instance: Technicians, schedule: Schedule, found: dict[str, Any]) -> li
         (w["technician"], f"{figure(w['hours'])} hours in {w['occurrences']} occurrences") for w in found["workloads"]
     ]
     return [("tardy jobs", f"{tardy:,} of {len(instance.jobs):,}"), *hours[:20]]
+
+
+def table(instance: Technicians, schedule: Schedule, found: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    jobs = {job.id: job for job in instance.jobs}
+    lines: list[dict[str, Any]] = [
+        {"start": entry.start, "job": job.id, "end": entry.start + job.duration, "due": job.due, "extra": job.extra}
+        for entry in schedule.jobs
+        for job in [jobs[entry.job]]
+    ]
+    lines += [
+        {"start": visit.start, "technician": visit.technician, "end": visit.end, "due": visit.window[1]}
+        for visit in occurrences(instance, schedule)
+    ]
+    yield from sorted(lines, key=lambda line: (line["start"], line["end"]))

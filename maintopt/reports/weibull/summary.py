@@ -1,9 +1,10 @@
 """What a solution file and the terminal say of a Weibull schedule."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from maintopt.instances.weibull import Schedule, Weibull
-from maintopt.reports.blocks import machine_details, machine_rows
+from maintopt.reports.blocks import job_table, machine_details, machine_rows
 from maintopt.validation.weibull.checker import steps
 
 
@@ -14,3 +15,7 @@ def details(instance: Weibull, schedule: Schedule, initial: Schedule | None) -> 
 
 def rows(instance: Weibull, schedule: Schedule, found: dict[str, Any]) -> list[tuple[str, str]]:
     return [*machine_rows(found["loads"]), ("note", "times are expected values; `simulate` shows the real makespan")]
+
+
+def table(instance: Weibull, schedule: Schedule, found: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    return job_table(instance, steps(instance, schedule))

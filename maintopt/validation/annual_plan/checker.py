@@ -32,7 +32,8 @@ def check(instance: AnnualPlan, schedule: Schedule) -> Verdict:
 
     done = {entry.job for entry in schedule.jobs}
     used = {entry.team for entry in schedule.jobs}
-    outsourced, impossible = [], []
+    outsourced: list[float] = []
+    impossible: list[float] = []
     for job in instance.jobs:
         if job.id not in done:
             (impossible if obstacles.never_fits(job) else outsourced).append(job.penalty)

@@ -47,7 +47,8 @@ def outsourcing_reasons(instance: AnnualPlan, schedule: Schedule) -> dict[str, s
     """The reason for each job that a valid plan leaves out, with all other jobs where they are."""
     obstacles = Obstacles(instance)
     jobs = {job.id: job for job in instance.jobs}
-    on_team, on_machine = defaultdict(list), defaultdict(list)
+    on_team: dict[str, list[Span]] = defaultdict(list)
+    on_machine: dict[str, list[Span]] = defaultdict(list)
     for entry in schedule.jobs:
         job = jobs.pop(entry.job)
         for spans in (on_team[entry.team], on_machine[job.machine]):

@@ -30,7 +30,7 @@ def occurrences(instance: Technicians, schedule: Schedule) -> Iterator[Occurrenc
 
 
 def check(instance: Technicians, schedule: Schedule) -> Verdict:
-    jobs, staff = ({item.id: item for item in items} for items in (instance.jobs, instance.technicians))
+    jobs, staff = {job.id: job for job in instance.jobs}, {t.id: t for t in instance.technicians}
     violations = list(naming_faults("job", (entry.job for entry in schedule.jobs), jobs, all_needed=True))
     violations += naming_faults(
         "technician", dict.fromkeys(v.technician for v in schedule.maintenance), staff, all_needed=False

@@ -1,0 +1,140 @@
+"""An annual plan as tables."""
+
+from datetime import date, datetime
+from typing import Any
+
+from maintopt.instances.annual_plan import calendar
+from maintopt.instances.annual_plan.data import AnnualPlan
+from maintopt.instances.tables.book import Book, restored
+from maintopt.instances.tables.cells import as_names
+from maintopt.instances.tables.layout import Layout, Table, fields_of
+
+TABLES = [
+    Table(
+        "jobs",
+        {
+            "id": "name",
+            "skill": "name",
+            "machine": "name",
+            "earliest": "time",
+            "latest": "time",
+            "duration": "number",
+            "penalty": "number",
+        },
+        {"pinned_team": "name", "pinned_start": "time"},
+        item="job",
+    ),
+    Table(
+        "teams",
+        {"id": "name", "skills": "name"},
+        {"available_until": "time", "cost": "number", "shifts": "text"},
+        item="team",
+    ),
+    Table("machines", {"id": "name"}, required=False, item="machine"),
+    Table("unavailable", {"from": "time", "to": "time"}, {"team": "name", "machine": "name"}, required=False),
+    Table("holidays", {"date": "date"}, required=False),
+]
+SCHEDULE = Table("schedule", {"job": "name"}, {"team": "name", "start": "time"})
+
+
+def as_cell(instance: AnnualPlan, hours: float | None, tolerance: float = 0.0) -> Any:
+    """A date-time where the plan has dates and whole seconds say the same; otherwise the hours."""
+    if instance.origin is None or hours is None:
+        return hours
+    moment = calendar.to_moment(hours, instance.origin)
+    return (
+        moment
+        if not moment.microsecond and abs(calendar.to_hours(moment, instance.origin) - hours) <= tolerance
+        else hours
+    )
+
+
+def _write(plan: AnnualPlan) -> tuple[dict[str, Any], dict[str, Any]]:
+    def timed(item: Any, *times: str) -> dict[str, Any]:
+        return fields_of(item, "pinned", "unavailable") | {name: as_cell(plan, getattr(item, name)) for name in times}
+
+    def pin(job: Any) -> dict[str, Any]:
+        return {"pinned_team": job.pinned.team, "pinned_start": as_cell(plan, job.pinned.start)} if job.pinned else {}
+
+    owners: list[tuple[str, Any]] = [
+        *(("team", team) for team in plan.teams),
+        *(("machine", machine) for machine in plan.machines),
+    ]
+    return {"origin": plan.origin, "shifts": plan.shifts}, {
+        "jobs": (timed(job, "earliest", "latest") | pin(job) for job in plan.jobs),
+        "teams": (timed(team, "available_until") for team in plan.teams),
+        "machines": map(timed, plan.machines),
+        "unavailable": (
+            {kind: owner.id, "from": as_cell(plan, start), "to": as_cell(plan, end)}
+            for kind, owner in owners
+            for start, end in owner.unavailable
+        ),
+        "holidays": ({"date": day} for day in plan.holidays),
+    }
+
+
+def _require_dates_throughout(book: Book) -> None:
+    """With no origin given, a number among dates is most likely a date that a spreadsheet turned into one."""
+    columns = {"jobs": ("earliest", "latest", "pinned_start"), "unavailable": ("from", "to")}
+    times = [
+        (record, name) for table, names in columns.items() for record in book[table] for name in names if name in record
+    ]
+    if "origin" not in book.settings and any(isinstance(record[name], date) for record, name in times):
+        for record, name in times:
+            if not isinstance(record[name], date):
+                book.fault(record, name, f"is the number {record[name]:g}, but other times are dates")
+
+
+def _read(book: Book) -> dict[str, Any]:
+    _require_dates_throughout(book)
+    jobs, teams = book.items("jobs"), book.items("teams")
+    machines: list[Any] = book.items("machines")
+    for index, job in enumerate(jobs):
+        if pin := {key: job.pop(f"pinned_{key}") for key in ("team", "start") if f"pinned_{key}" in job}:
+            job["pinned"] = pin
+            book.locate(("jobs", index, "pinned"), job, {"team": "pinned_team", "start": "pinned_start"})
+    skills = {job["skill"] for job in jobs}
+    for team in teams:
+        try:  # a skill's own name may hold a comma
+            is_one = team["skills"] in skills and "; " not in team["skills"] and team["skills"][0] != "["
+            team["skills"] = [team["skills"]] if is_one else as_names(team["skills"])
+        except ValueError:
+            book.fault(team, "skills", "should be names with ; between them")
+    known = {"team": book.index("teams"), "machine": book.index("machines")}
+    in_use = {job["machine"] for job in jobs}
+    for record in book["unavailable"]:
+        if ("team" in record) == ("machine" in record):
+            book.fault(record, None, "should name either a team or a machine")
+            continue
+        kind, owners = ("team", teams) if "team" in record else ("machine", machines)
+        if (
+            kind == "machine"
+            and record[kind] in in_use
+            and known[kind].setdefault(record[kind], len(machines)) == len(machines)
+        ):
+            machines.append({"id": record[kind]})
+        if (at := book.lookup(record, kind, known[kind])) is not None:
+            periods = owners[at].setdefault("unavailable", [])
+            book.locate((f"{kind}s", at, "unavailable", len(periods)), record, {0: "from", 1: "to"})
+            periods.append([record["from"], record["to"]])
+    days = [
+        record["date"].date() if isinstance(record["date"], datetime) else record["date"]
+        for record in book.items("holidays")
+    ]
+    return {**book.settings, "jobs": jobs, "teams": teams, "machines": machines, "holidays": days}
+
+
+def _read_schedule(book: Book, plan: AnnualPlan) -> dict[str, Any]:
+    """A row with no team is an outsourced job."""
+    jobs, teams = restored(job.id for job in plan.jobs), restored(team.id for team in plan.teams)
+    book.require_columns("schedule", "team", "start")
+    entries: list[Any] = []
+    for record in book["schedule"]:
+        record["job"] = jobs.get(record["job"], record["job"])
+        if "team" in record:
+            record["team"] = teams.get(record["team"], record["team"])
+            entries.append(book.locate(("jobs", len(entries)), record))
+    return {"jobs": entries}
+
+
+LAYOUT = Layout({"origin": "date", "shifts": "text"}, TABLES, _write, _read, SCHEDULE, _read_schedule)

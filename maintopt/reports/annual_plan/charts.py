@@ -1,0 +1,109 @@
+"""The charts of an annual plan."""
+
+import math
+from collections import Counter, defaultdict
+from typing import Any
+
+from maintopt.instances.annual_plan import AnnualPlan, Schedule
+from maintopt.instances.annual_plan.calendar import to_moment
+from maintopt.reports.annual_plan.summary import when
+from maintopt.reports.figures import BLUE, ORANGE, PALE, ZOOM, Bar, Grid, Section, chart, gantt, label
+from maintopt.reports.terminal import figure
+
+WEEK = 168
+MOST_COLUMNS, MOST_SKILLS, MOST_ROWS, MOST_ABSENCES = 520, 300, 3000, 60_000
+
+
+def _teams(instance: AnnualPlan, schedule: Schedule) -> Section:
+    jobs, used = {job.id: job for job in instance.jobs}, {entry.team for entry in schedule.jobs}
+    lanes = [team.id for team in sorted(instance.teams, key=lambda team: team.skills) if team.id in used]
+    bars = [
+        Bar(
+            entry.team,
+            entry.start,
+            entry.start + job.duration,
+            "pinned" if job.pinned else "job",
+            job.id,
+            f"on {job.machine}",
+        )
+        for entry in schedule.jobs
+        for job in [jobs[entry.job]]
+    ]
+    absences = [
+        Bar(name, *span, "unavailable") for name, spans in instance.absences().items() if name in used for span in spans
+    ]
+    shown = absences if len(absences) <= MOST_ABSENCES else []
+    picture = gantt(bars + shown, lanes, {"unavailable": PALE, "job": BLUE, "pinned": ORANGE}, instance.origin)
+    return Section(
+        "The plan, by team", f"{ZOOM} Jobs that are close together show as one bar until you zoom in.", picture
+    )
+
+
+def _weekly_load(instance: AnnualPlan, schedule: Schedule) -> Section:
+    jobs = {job.id: job for job in instance.jobs}
+    end = max(entry.start + jobs[entry.job].duration for entry in schedule.jobs)
+    width = WEEK * max(1, math.ceil(end / WEEK / MOST_COLUMNS))
+    columns = range(max(1, math.ceil(end / width)))
+    hours: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(columns))
+    for entry in schedule.jobs:
+        job, start = jobs[entry.job], max(entry.start, 0.0)
+        for week in columns[int(start // width) : int((start + job.duration) // width) + 1]:
+            hours[job.skill][week] += min(start + job.duration, (week + 1) * width) - max(start, week * width)
+    skills, origin = sorted(hours, key=lambda skill: -sum(hours[skill]))[:MOST_SKILLS], instance.origin
+    heat = {
+        "type": "heatmap",
+        "x": [
+            to_moment(week * width, origin).date().isoformat() if origin else 1 + week * width // WEEK
+            for week in columns
+        ],
+        "y": list(map(label, skills)),
+        "z": [[round(value, 1) for value in hours[skill]] for skill in skills],
+        "colorscale": [[0, "#ffffff"], [0.25, "#9dc3e6"], [1, "#123f6b"]],
+        "zmin": 0,
+        "hovertemplate": "%{y}, week %{x}: %{z} h<extra></extra>",
+    }
+    view = {"type": "category", "autorange": "reversed"}
+    picture = chart(
+        [heat],
+        "week",
+        "",
+        min(760, 130 + 24 * len(skills)),
+        yaxis=view,
+        xaxis={"dtick": 1} if len(columns) < 9 and not origin else {},
+    )
+    return Section("Weekly load per skill", "Planned hours, with the busiest skill first.", picture)
+
+
+def _outsourced(instance: AnnualPlan, found: list[dict[str, Any]]) -> Section:
+    jobs, counts, costs = {job.id: job for job in instance.jobs}, Counter(e["reason"] for e in found), Counter[str]()
+    for entry in found:
+        costs[entry["reason"]] += entry["penalty"]
+    note = (
+        "; ".join(f"{reason}: {counts[reason]:,} for {figure(cost)}" for reason, cost in costs.most_common()) or "None"
+    )
+    rows = [
+        (
+            job.id,
+            entry["reason"],
+            job.skill,
+            job.machine,
+            when(instance, job.earliest),
+            when(instance, job.latest),
+            figure(job.duration),
+            figure(job.penalty),
+        )
+        for entry in sorted(found, key=lambda entry: -entry["penalty"])[:MOST_ROWS]
+        for job in [jobs[entry["job"]]]
+    ]
+    header = ("job", "reason", "skill", "machine", "earliest", "latest", "duration", "penalty")
+    note += f". These are the {MOST_ROWS:,} dearest." if len(found) > MOST_ROWS else "."
+    return Section("Outsourced jobs", note, grid=Grid(header, rows, 4) if rows else None)
+
+
+def sections(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> list[Section]:
+    shown = [_teams(instance, schedule), _weekly_load(instance, schedule)] if schedule.jobs else []
+    if changes := found.get("changes"):
+        header = ("job", "change", "from", "to")
+        rows = [[change.get(key, "") for key in header] for change in changes[:MOST_ROWS]]
+        shown.append(Section("Changes from the earlier plan", f"{len(changes):,} in all.", grid=Grid(header, rows)))
+    return [*shown, _outsourced(instance, found["outsourced"])]

@@ -1,0 +1,74 @@
+"""The rows of results.csv. Every schedule is checked here again, wherever it was made."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from maintopt.errors import InputError
+from maintopt.instances.base import Instance
+from maintopt.result import relative_gap
+from maintopt.runtime.ledger import meets, optimality_tolerance
+from maintopt.solve import check
+
+
+@dataclass(frozen=True)
+class Row:
+    """`status` and `bound` are the run's own; `gap` and `proven` use the best bound that the study has for the instance."""
+
+    instance: str
+    problem: str | None
+    method: str
+    seed: int | None
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    best_bound: float | None = None
+    gap: float | None = None
+    proven: bool = False
+    best_known: float | None = None
+    deviation: float | None = None
+    seconds: float | None = None
+    seconds_to_best: float | None = None
+    reason: str | None = None
+    solution: str | None = None
+
+
+def judged(row: Row, instance: Instance, answer: Mapping[str, Any]) -> Row:
+    if "failure" in answer:
+        return replace(row, status="failed", reason=answer["failure"], solution=None)
+    row = replace(row, **{name: answer.get(name) for name in ("bound", "seconds", "seconds_to_best")})
+    if answer["schedule"] is None:
+        return replace(row, status=answer["status"], reason=answer.get("message"))
+    try:
+        verdict = check(instance, answer["schedule"])
+    except InputError as error:
+        return replace(row, status="failed", reason=str(error))
+    if not verdict.feasible or verdict.objective is None:
+        return replace(row, status="invalid", reason=verdict.violations[0].message)
+    proven = row.bound is not None and meets(row.bound, verdict.objective)
+    reason = "; ".join(answer.get("warnings", ())) or None
+    return replace(row, status="optimal" if proven else "feasible", objective=verdict.objective, reason=reason)
+
+
+def compared(rows: Iterable[Row], helpers: Iterable[Row], reference: Mapping[str, float]) -> list[Row]:
+    """Set each row against its instance's best bound and best known value. `helpers` give only bounds."""
+    rows, groups = list(rows), defaultdict(list)
+    for row in [*rows, *helpers]:
+        groups[row.instance].append(row)
+    bounds, known = {}, {}
+    for label, own in groups.items():
+        best = min((row.objective for row in own if row.objective is not None), default=float("inf"))
+        true = (row.bound for row in own if row.bound is not None and row.bound <= best + optimality_tolerance(best))
+        bounds[label], known[label] = max(true, default=None), best
+
+    def compare(row: Row) -> Row:
+        bound, best = bounds[row.instance], reference.get(row.instance, known[row.instance])
+        if row.objective is None:
+            return replace(row, best_bound=bound)
+        gap = relative_gap(row.objective, None if bound is None else min(bound, row.objective))
+        deviation = (row.objective - best) / abs(best) if best else None if row.objective > 1e-9 else 0.0
+        proven = bound is not None and meets(bound, row.objective)
+        return replace(row, best_bound=bound, gap=gap, proven=proven, best_known=best, deviation=deviation)
+
+    return list(map(compare, rows))

@@ -1,0 +1,168 @@
+"""A study: instances × methods × seeds, each run checked and kept, and then tables and a report."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from maintopt import files, limits, problems
+from maintopt.errors import InputError
+from maintopt.files import Source
+from maintopt.instances.atomic import require_writable
+from maintopt.instances.base import Instance
+from maintopt.solve import DEFAULT_SECONDS, count_workers, require_budget, require_whole
+from maintopt.studies import runs, sources
+from maintopt.studies.executors import executor
+from maintopt.studies.rows import Row, compared, judged
+from maintopt.studies.runs import Task
+
+BOUNDING = ("auto", "exact", "milp")
+OUTPUTS = ("results.csv", "tables.md", "tables.tex", "report.html")
+Slot = tuple[str, str, int | None]  # instance, method, seed
+
+
+def _tasks(methods: Sequence[str], seeds: int, params: Mapping[str, Any], *budget: Any) -> list[Task]:
+    """A parameter is METHOD.KEY, or KEY for every method that has it."""
+    known = [(name, method) for problem in problems.PROBLEMS.values() for name, method in problem.methods.items()]
+    own: dict[str, dict[str, str]] = {name: {} for name in methods}
+    if unknown := [name for name in methods if name not in dict(known)]:
+        raise InputError(f"there is no method {unknown[0]!r}; `maintopt list` shows them")
+    for word, value in params.items():
+        owner, _, key = word.rpartition(".")
+        takers = {
+            name
+            for name, method in known
+            if owner in ("", name) and key.replace("-", "_") in method.parameters.model_fields
+        }
+        if not takers & own.keys():
+            raise InputError(f"--param {word}: none of the study's methods has this parameter")
+        for name in takers & own.keys():
+            own[name][key] = str(value)
+    return [Task(name, seed, *budget, own[name]) for name in own for seed in range(seeds)]  # type: ignore[call-arg]
+
+
+class _Study:
+    def __init__(self, folder: Path, slots: Iterable[Slot], progress: Callable[[Row, int, int], None] | None) -> None:
+        self.folder, self.progress = folder, progress
+        self.rows: dict[Slot, Row | None] = dict.fromkeys(slots)
+        self.done = 0
+
+    def record(self, row: Row) -> None:
+        self.rows[row.instance, row.method, row.seed], self.done = row, self.done + 1
+        if self.progress is not None:
+            self.progress(row, self.done, len(self.rows))
+
+    def unfinished(
+        self,
+        instances: Mapping[str, str],
+        tasks: Sequence[Task],
+        outside: Mapping[str, Path],
+        reading: Mapping[str, Any],
+    ) -> Iterator[tuple[Row, Instance, Task]]:
+        """Record what needs no run, and yield the rest. Instances are read one at a time."""
+        for label, source in instances.items():
+            try:
+                instance = files.read(source, **reading)
+            except InputError as error:
+                for method, seed in [
+                    *((task.method, task.seed) for task in tasks),
+                    *((name, None) for name in outside),
+                ]:
+                    self.record(Row(label, None, method, seed, "failed", reason=str(error)))
+                continue
+            for name, folder in outside.items():
+                self.record(_outside(Row(label, instance.problem, name, None, "failed"), instance, folder, reading))
+            fingerprint = instance.fingerprint()
+            for task in tasks:
+                file = task.file(self.folder, fingerprint)
+                row = Row(label, instance.problem, task.method, task.seed, "failed", solution=f"runs/{file.name}")
+                if (answer := runs.stored(file)) is None:
+                    yield row, instance, task
+                else:
+                    self.record(judged(row, instance, answer))
+
+    def run(self, work: Iterator[tuple[Row, Instance, Task]], pool: Executor, window: int) -> None:
+        pending: dict[Future[Any], tuple[Row, Instance]] = {}
+        while True:
+            while len(pending) < window and (item := next(work, None)):
+                pending[pool.submit(runs.perform, *item[1:])] = item[:2]
+            if not pending:
+                return
+            for future in wait(pending, 1, FIRST_COMPLETED).done:
+                row, instance = pending.pop(future)
+                error = "cancelled" if future.cancelled() else future.exception()
+                answer = future.result() if error is None else {"failure": f"the worker failed: {error}"}
+                runs.store(self.folder / str(row.solution), answer)
+                self.record(judged(row, instance, answer))
+
+
+def _outside(row: Row, instance: Instance, folder: Path, reading: Mapping[str, Any]) -> Row:
+    if (file := sources.find_solution(folder, row.instance)) is None:
+        return replace(row, reason=f"{folder} has no solution named like the instance")
+    try:
+        schedule, made_for = files.read_solution(file, instance, **reading)
+    except InputError as error:
+        return replace(row, reason=str(error))
+    notes = [f"made for another instance ({made_for})"] * bool(made_for)
+    return judged(replace(row, solution=str(file)), instance, {"schedule": schedule, "warnings": notes})
+
+
+def study(
+    instances: Iterable[Source] | Source,
+    methods: Sequence[str],
+    output: Source,
+    *,
+    seeds: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    reference: Source | None = None,
+    solutions: Mapping[str, Source] | None = None,
+    bound: bool = True,
+    workers: int = 1,
+    processes: int | None = None,
+    scheduler: str | None = None,
+    reading: Mapping[str, Any] | None = None,
+    progress: Callable[[Row, int, int], None] | None = None,
+) -> list[Row]:
+    """Returns one row a run. `workers` are threads in each run. Runs that `output` already holds are not repeated."""
+    from maintopt.reports.study import write_study
+
+    folder, outside = Path(output), {name: Path(path) for name, path in (solutions or {}).items()}
+    found = sources.find_instances([instances] if isinstance(instances, str | PathLike) else instances, folder)
+    known = {} if reference is None else sources.read_reference(Path(reference), found)
+    methods = methods.split(",") if isinstance(methods, str) else list(methods)
+    require_whole("seeds", seeds, 1, 10_000)
+    require_budget(time_limit, iterations)
+    processes = max(1, count_workers(None) // count_workers(workers)) if processes is None else processes
+    require_whole("processes", processes, 1, limits.WORKERS)
+    for name, path in outside.items():
+        if name in (*methods, "auto") or not path.is_dir():
+            raise InputError(
+                f"--solutions {name}={path}: " + ("is not a folder" if not path.is_dir() else "that name is a method's")
+            )
+    if not found or not (methods or outside):
+        raise InputError("a study needs instances, and methods or outside solutions")
+    seconds = None if time_limit is None else float(time_limit)
+    tasks = _tasks(methods, seeds, params or {}, seconds, iterations, workers)
+    if bound and not set(methods) & set(BOUNDING):  # one further run an instance, so that there is a gap to report
+        tasks.append(Task("auto", 0, seconds or DEFAULT_SECONDS, None, workers, {}))
+
+    require_writable(folder, [*found.values()], folder=True)
+    columns = [*((task.method, task.seed) for task in tasks), *((name, None) for name in outside)]
+    state = _Study(folder, ((label, *column) for label in found for column in columns), progress)
+    with executor(scheduler, processes) as (pool, window):
+        folder.mkdir(exist_ok=True)
+        for name in OUTPUTS:
+            require_writable(folder / name, [Path(reference)] if reference else [])
+        require_writable(folder / "runs", folder=True)
+        (folder / "runs").mkdir(exist_ok=True)
+        try:
+            state.run(state.unfinished(found, tasks, outside, reading or {}), pool, window)
+        finally:
+            done, asked = [row for row in state.rows.values() if row is not None], {*methods, *outside}
+            rows = compared((r for r in done if r.method in asked), (r for r in done if r.method not in asked), known)
+            write_study(rows, folder, complete=len(done) == len(state.rows))
+    return rows
