@@ -87,7 +87,6 @@ def slack(seconds: float = 10) -> None:
 
 def tenfold(seconds: float = 120) -> None:
     """a generated plan of 335,000 jobs."""
-    OUT.mkdir(exist_ok=True)
     maintopt.write(maintopt.generate("annual-plan", 335_000), OUT / "tenfold.json")
     solution, wall, megabytes = command("solve", OUT / "tenfold.json", "--time-limit", seconds)
     header("objective", "bound", "solve s", "wall s", "MB")

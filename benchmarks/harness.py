@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -35,11 +36,27 @@ def solve(instance: Any, method: str, seconds: float, **options: Any) -> maintop
     return result
 
 
+def study(
+    sources: Iterable[Path], methods: list[str], seconds: float, workers: int = WORKERS, **options: Any
+) -> list[Any]:
+    """Rows of a study, made anew. Its tables and report stay in benchmarks/out/study until the next."""
+    shutil.rmtree(OUT / "study", ignore_errors=True)
+    return maintopt.study(
+        sources,
+        methods,
+        OUT / "study",
+        time_limit=seconds,
+        workers=workers,
+        processes=WORKERS // workers,
+        bound=False,
+        **options,
+    )
+
+
 def command(*arguments: object) -> tuple[dict[str, Any], float, float]:
     """Run maintopt with --json. Returns its document, its wall time, and the peak MB of it and its children together."""
     import psutil
 
-    OUT.mkdir(exist_ok=True)
     began, peak = time.monotonic(), 0
     with (OUT / "command.json").open("w+") as output:
         line = [sys.executable, "-m", "maintopt", *map(str, arguments), "--json"]
@@ -49,15 +66,14 @@ def command(*arguments: object) -> tuple[dict[str, Any], float, float]:
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
             except psutil.Error:
                 continue
-            time.sleep(0.1)
+            time.sleep(0.03)
         seconds = time.monotonic() - began
         output.seek(0)
-        return json.load(output), seconds, peak / 2**20
+        return json.loads(output.read() or "null"), seconds, peak / 2**20
 
 
 def cp_sat(instance: Any, seconds: float) -> tuple[float, float]:
     """CP-SAT's objective, by our checker, and its bound. It runs in a process of its own: it can clash with highspy."""
-    OUT.mkdir(exist_ok=True)
     maintopt.write(instance, OUT / "peer.json")
     script = Path(__file__).with_name("peers") / f"{instance.problem.replace('-', '_')}.py"
     line = [sys.executable, str(script), str(OUT / "peer.json"), str(seconds), str(WORKERS)]
@@ -90,6 +106,7 @@ def target(claim: str, outcomes: bool | Iterable[bool]) -> None:
 
 def main(sections: Sequence[Callable[..., None]]) -> None:
     """Run the sections named on the command line, or all. NAME=S gives a section another time limit."""
+    OUT.mkdir(exist_ok=True)
     known = {section.__name__: section for section in sections}
     for word in sys.argv[1:] or known:
         name, _, seconds = word.partition("=")

@@ -44,7 +44,7 @@ def _parse(text: str, source: str) -> Instance:
             raise InputError(f"{source}: is a solution, but an instance is needed here")
         return build(_problem_of(document, source).instance.load(), document, source)
     for problem in problems.PROBLEMS.values():
-        if parse := problem.text_formats.get(len(first_line.split())):
+        if first_line[0].isdecimal() and (parse := problem.text_formats.get(len(first_line.split()))):
             return parse(Rows(text, source))
     raise InputError(f"{source}: line 1: is neither JSON nor the header of a benchmark text file")
 

@@ -64,7 +64,7 @@ def _require_known_columns(layout: Layout, book: Book, reading: Reading) -> None
 
 def read_instance(path: Path, reading: Reading) -> Instance:
     sheets = storage.read_sheets(path)
-    if len(sheets) == 1 and sheets[0].is_csv:
+    if path.suffix.lower() in storage.CSV_SUFFIXES:
         raise InputError(f"{path}: is one table; an instance is a workbook, or a folder with a CSV file for each table")
     problem = _problem_of(sheets, str(path), reading)
     layout = problem.layout.load()

@@ -33,7 +33,9 @@ Columns = Annotated[
     list[str] | None, typer.Option("--column", metavar="NAME=TITLE", help=f"{TABLES} a column's title.")
 ]
 Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help=f"{TABLES} the decimal mark of 1,234.")]
-Dates = Annotated[str | None, typer.Option(metavar="dmy|mdy", help=f"{TABLES} how to read 03/04/2027.")]
+Dates = Annotated[
+    str | None, typer.Option(metavar="dmy|mdy|serial|hours", help=f"{TABLES} how to read 03/04/2027, or 46480.")
+]
 
 
 def pairs(words: list[str] | None, option: str = "--param") -> dict[str, str]:

@@ -40,10 +40,19 @@ def read_text(path: Path) -> str:
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            # Read as Windows-1252, a UTF-8 file with one stray byte would have all its accents garbled.
+            sample = data[: error.start + 100_000].decode(errors="replace") if encoding == "utf-8" else ""
+            if len(re.findall(r"[^\x00-\x7f]", sample)) > 2 * sample.count("\ufffd"):
+                line = data.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{path}: line {line}: has a byte that is not UTF-8, as the rest is; retype it"
+                ) from None
             continue
-        if "\0" in text:
-            break
+        if (at := text.find("\0")) >= 0:
+            raise InputError(
+                f"{path}: line {text.count(chr(10), 0, at) + 1}: has a NUL character, so it is not plain text"
+            )
         text = text.lstrip("\ufeff").removesuffix("\x1a")
         if not text or text.isspace():
             raise InputError(f"{path}: is empty")

@@ -1,5 +1,6 @@
 """CBC, through PuLP, which hands it the program as an MPS file."""
 
+import contextlib
 import math
 import re
 import tempfile
@@ -51,10 +52,14 @@ def solve(program: Program, seconds: float, start: Array | None = None, gap: flo
             logPath=str(log),
             options=["increment 1e-7", "integerTolerance 1e-7", "preprocess off"],
         )
-        try:
-            problem.solve(solver)
-        except pulp.PulpSolverError as error:
-            raise SolverError(f"CBC failed: {error}") from None
+        # Without its preprocessing, CBC crashes where bounds alone refute a model. Only then is it run with it.
+        for options in (solver.options, solver.options[:-1], None):
+            if options is None:
+                raise SolverError("CBC ended without an answer")
+            with contextlib.suppress(pulp.PulpSolverError):
+                solver.options = options
+                problem.solve(solver)
+                break
         text = log.read_text(errors="replace")
 
     # PuLP's `status` says optimal for any solution, and infeasible for some time-outs, so the log decides.

@@ -6,7 +6,7 @@ from itertools import groupby, islice
 from typing import Any
 
 from maintopt.reports.figures import BLUE, ORANGE, ZOOM, Bar, Section, gantt, lines
-from maintopt.reports.terminal import figure
+from maintopt.reports.terminal import counted, figure
 from maintopt.validation.blocks import Step
 
 MOST_MACHINES_SHOWN = 12
@@ -25,7 +25,8 @@ def machine_details(instance: Any, steps: Iterable[Step]) -> list[dict[str, Any]
 
 def machine_rows(machines: list[dict[str, Any]]) -> list[tuple[str, str]]:
     def line(machine: dict[str, Any]) -> str:
-        text = f"{machine['jobs']} jobs, {machine['maintenances']} maintenances, ends at {figure(machine['end'])}"
+        text = f"{counted(machine['jobs'], 'job')}, {counted(machine['maintenances'], 'maintenance')}"
+        text += f", ends at {figure(machine['end'])}"
         if "optimal_interval" in machine:
             text += (
                 f", optimal interval {figure(machine['optimal_interval'] and round(machine['optimal_interval'], 2))}"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from maintopt.certificate import Certificate
-from maintopt.reports.terminal import breakdown_rows, figure, percent
+from maintopt.reports.terminal import breakdown_rows, counted, figure, percent
 from maintopt.result import Result
 from maintopt.validation.sample import Simulation
 from maintopt.validation.verdict import Verdict
@@ -21,7 +21,7 @@ def headline(result: Result) -> str:
 
 def verdict_headline(verdict: Verdict) -> str:
     count = len(verdict.violations)
-    return f"invalid: {count:,} broken rule{'s' * (count > 1)}" if count else f"valid: {figure(verdict.objective)}"
+    return f"invalid: {counted(count, 'broken rule')}" if count else f"valid: {figure(verdict.objective)}"
 
 
 def certificate_headline(certificate: Certificate) -> str:

@@ -21,6 +21,10 @@ def percent(share: float | None) -> str:
     return "unknown" if share is None else f"{100 * share:.3g} %" if share >= 1e-6 else "0 %"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def some(words: Sequence[str], most: int) -> str:
     return ", ".join(words[:most]) + f" and {len(words) - most:,} more" * (len(words) > most)
 

@@ -37,7 +37,9 @@ class Row:
 def judged(row: Row, instance: Instance, answer: Mapping[str, Any]) -> Row:
     if "failure" in answer:
         return replace(row, status="failed", reason=answer["failure"], solution=None)
-    row = replace(row, **{name: answer.get(name) for name in ("bound", "seconds", "seconds_to_best")})
+    row = replace(
+        row, bound=answer.get("bound"), seconds=answer.get("seconds"), seconds_to_best=answer.get("seconds_to_best")
+    )
     if answer["schedule"] is None:
         return replace(row, status=answer["status"], reason=answer.get("message"))
     try:

@@ -232,3 +232,18 @@ def test_a_problem_is_recognised_without_settings(tmp_path):
 def test_the_public_spreadsheet_is_proven_with_no_option(benchmarks):
     result = maintopt.solve(maintopt.read(benchmarks / "spreadsheets/small"))
     assert (result.status, result.objective) == ("optimal", 3559)
+
+
+def test_dates_that_have_lost_their_format_are_not_read_as_hours(tmp_path):
+    with pytest.raises(maintopt.InputError, match="column earliest: 46447 looks like a date.*--dates serial"):
+        maintopt.read(two_jobs(tmp_path, "46447;46447;1;1", "46448;46448,5;1;1"))
+    plan = maintopt.read(tmp_path, dates="serial")
+    assert plan.origin == datetime(2027, 3, 1) and [job.latest for job in plan.jobs] == [24, 36]
+    assert maintopt.read(tmp_path, dates="hours").jobs[0].earliest == 46447
+
+
+def test_a_stray_byte_does_not_garble_a_utf8_file(tmp_path):
+    folder = write_files(tmp_path, jobs=JOBS, teams=TEAMS)
+    (folder / "jobs.csv").write_bytes(JOBS.encode().replace(b"8,", b"8\xe9,"))
+    with pytest.raises(maintopt.InputError, match="jobs.csv: line 3: has a byte that is not UTF-8"):
+        maintopt.read(folder)

@@ -40,6 +40,13 @@ def test_three_way(seed, in_process):
     assert_three_way(shop, brute_force(shop), [("ils-lptf", None), ("ils-ldf", None), ("bh2c", None)])
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_three_way_by_column_generation(seed, in_process, monkeypatch):
+    monkeypatch.setattr("maintopt.models.deterioration.subsets.in_reach", lambda *_: False)
+    shop = random_shop(seed)
+    assert_three_way(shop, brute_force(shop), milp=False)
+
+
 def test_a_published_instance_is_proven(benchmarks):
     result = maintopt.solve(maintopt.read(benchmarks / "deterioration/m2_j10_d1_mt3_r0.txt"), time_limit=120)
     assert (result.status, result.objective) == ("optimal", pytest.approx(520.30))

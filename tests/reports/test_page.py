@@ -55,7 +55,8 @@ def test_a_large_dated_plan_shows_its_jobs_once_zoomed(show):
     plan = AnnualPlan(**as_data(maintopt.generate("annual-plan", 5000)) | {"origin": "2027-01-04T00:00"})
     page = show(maintopt.plot(plan, maintopt.solve(plan, "jpa")))
     chart = page.locator(".chart").nth(1)
-    drawn = "chart => [chart.data[0].hovertext.filter(text => text.includes('zoom in')).length, chart.data[0].x.length, chart.layout.xaxis.range]"
+    drawn = """({data: [jobs], layout}) =>
+        [jobs.hovertext.filter(text => text.includes('zoom in')).length, jobs.x.length, layout.xaxis.range]"""
     merged, _, (first, _) = chart.evaluate(drawn)
     assert merged and first.startswith(("2026-12-31", "2027-01-0"))
     box = chart.locator(".nsewdrag").bounding_box()

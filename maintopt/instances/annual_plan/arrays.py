@@ -69,8 +69,8 @@ class Ticks:
         self.skill = np.array([skills.setdefault(job.skill, len(skills)) for job in jobs], np.int64)
         self.pinned = np.zeros(len(jobs), bool)
         self.pinned[list(pins)] = True
-        team_pins: dict[str, Spans] = defaultdict(list)
-        machine_pins: dict[str, Spans] = defaultdict(list)
+        team_pins: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        machine_pins: dict[str, list[tuple[float, float]]] = defaultdict(list)
         for j, pin in pins.items():
             for spans in (team_pins[pin.team], machine_pins[jobs[j].machine]):
                 spans.append((pin.start, pin.start + jobs[j].duration))

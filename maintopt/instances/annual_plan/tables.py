@@ -1,12 +1,12 @@
 """An annual plan as tables."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from maintopt.instances.annual_plan import calendar
 from maintopt.instances.annual_plan.data import AnnualPlan
-from maintopt.instances.tables.book import Book, restored
-from maintopt.instances.tables.cells import as_names
+from maintopt.instances.tables.book import Book, Record, restored
+from maintopt.instances.tables.cells import as_names, is_serial
 from maintopt.instances.tables.layout import Layout, Table, fields_of
 
 TABLES = [
@@ -49,9 +49,19 @@ def as_cell(instance: AnnualPlan, hours: float | None, tolerance: float = 0.0) -
     )
 
 
+def as_limit(instance: AnnualPlan, hours: float | None, name: str) -> Any:
+    """The same for one end of a period, where midnight is written as the day that it begins or closes."""
+    cell = as_cell(instance, hours)
+    if not isinstance(cell, datetime) or cell.time() != time() or cell.year < 2:
+        return cell
+    return cell.date() - timedelta(days=name in ("latest", "available_until", "to"))
+
+
 def _write(plan: AnnualPlan) -> tuple[dict[str, Any], dict[str, Any]]:
     def timed(item: Any, *times: str) -> dict[str, Any]:
-        return fields_of(item, "pinned", "unavailable") | {name: as_cell(plan, getattr(item, name)) for name in times}
+        return fields_of(item, "pinned", "unavailable") | {
+            name: as_limit(plan, getattr(item, name), name) for name in times
+        }
 
     def pin(job: Any) -> dict[str, Any]:
         return {"pinned_team": job.pinned.team, "pinned_start": as_cell(plan, job.pinned.start)} if job.pinned else {}
@@ -65,12 +75,18 @@ def _write(plan: AnnualPlan) -> tuple[dict[str, Any], dict[str, Any]]:
         "teams": (timed(team, "available_until") for team in plan.teams),
         "machines": map(timed, plan.machines),
         "unavailable": (
-            {kind: owner.id, "from": as_cell(plan, start), "to": as_cell(plan, end)}
+            {kind: owner.id, "from": as_limit(plan, start, "from"), "to": as_limit(plan, end, "to")}
             for kind, owner in owners
             for start, end in owner.unavailable
         ),
         "holidays": ({"date": day} for day in plan.holidays),
     }
+
+
+def _refuse_serials(book: Book, records: list[Record], name: str) -> None:
+    if records and book.reading.dates != "hours" and all(is_serial(record.get(name)) for record in records):
+        cause = "looks like a date that has lost its format; say what it is with --dates serial or --dates hours"
+        book.fault(records[0], name, f"{records[0][name]:g} {cause}")
 
 
 def _require_dates_throughout(book: Book) -> None:
@@ -87,6 +103,8 @@ def _require_dates_throughout(book: Book) -> None:
 
 def _read(book: Book) -> dict[str, Any]:
     _require_dates_throughout(book)
+    if "version" not in book.settings:
+        _refuse_serials(book, book["jobs"], "earliest")
     jobs, teams = book.items("jobs"), book.items("teams")
     machines: list[Any] = book.items("machines")
     for index, job in enumerate(jobs):
@@ -134,6 +152,8 @@ def _read_schedule(book: Book, plan: AnnualPlan) -> dict[str, Any]:
         if "team" in record:
             record["team"] = teams.get(record["team"], record["team"])
             entries.append(book.locate(("jobs", len(entries)), record))
+    if plan.origin is not None and not is_serial(plan.end()):
+        _refuse_serials(book, entries, "start")
     return {"jobs": entries}
 
 

@@ -25,4 +25,4 @@ def generate(jobs: int, seed: int, shape: DeteriorationShape) -> Deterioration:
 
 def cutting_shop() -> Deterioration:
     shape = DeteriorationShape(machines=3, max_factor=1.15, max_maintenance=15, unrelated=0.2)
-    return generate(24, 1, shape).model_copy(update={"name": "cutting-shop"})
+    return generate(16, 1, shape).model_copy(update={"name": "cutting-shop"})

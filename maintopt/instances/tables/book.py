@@ -30,8 +30,8 @@ class Reading:
     def __post_init__(self) -> None:
         if self.decimal not in (None, *MARKS):
             raise InputError(f"decimal should be point or comma, not {self.decimal!r}")
-        if self.dates not in (None, "dmy", "mdy"):
-            raise InputError(f"dates should be dmy or mdy, not {self.dates!r}")
+        if self.dates not in (None, "dmy", "mdy", "serial", "hours"):
+            raise InputError(f"dates should be dmy, mdy, serial or hours, not {self.dates!r}")
 
 
 @dataclass(frozen=True)
@@ -314,8 +314,10 @@ class Book:
 def _value(kind: Kind, cell: Any, mark: str | None, order: str | None) -> Any:
     if kind in ("name", "names", "text"):
         return {"name": cells.as_name, "names": cells.as_names, "text": cells.as_text}[kind](cell)
-    if kind in ("time", "date") and (moment := cells.as_date(cell, order)) is not None:
+    if kind in ("time", "date") and (moment := cells.as_date(cell, order if order in ("dmy", "mdy") else None)):
         return moment
+    if kind in ("time", "date") and order == "serial" and cells.is_serial(days := cells.as_number(cell, mark)):
+        return cells.from_serial(days)
     if kind == "date":
         raise ValueError(f"should be a date such as 2027-03-04, not {cells.as_text(cell)!r:.40}")
     try:
@@ -329,7 +331,8 @@ def _value(kind: Kind, cell: Any, mark: str | None, order: str | None) -> Any:
 
 def restored(known: Iterable[str]) -> dict[str, str]:
     """Ids as a spreadsheet may have saved them, 7 for 007, where that leaves no doubt."""
-    ids, short = set(known), {}
+    ids = set(known)
+    short: dict[str, list[str]] = {}
     for name in (name for name in ids if name.isdecimal() and len(name) < 30 and str(int(name)) not in ids):
         short.setdefault(str(int(name)), []).append(name)
     return {name: full[0] for name, full in short.items() if len(full) == 1}

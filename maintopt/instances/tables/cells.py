@@ -167,3 +167,13 @@ def as_date(cell: Any, order: str | None) -> date | None:
         )
     except (ValueError, OverflowError):
         raise ValueError(f"{cell} is not a valid date" + f" in the order {order}" * bool(order)) from None
+
+
+def is_serial(value: Any) -> bool:
+    """Whether it could be a date from 2000 to 2099 that has lost its format, and shows Excel's count of days."""
+    return isinstance(value, int | float) and 36_526 <= value < 73_051
+
+
+def from_serial(days: float) -> date:
+    moment = datetime(1899, 12, 30) + timedelta(seconds=round(days * 86_400))
+    return moment if days % 1 else moment.date()

@@ -16,6 +16,8 @@ from typing import Any, NamedTuple
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.instances.atomic import replacing, require_writable
+from maintopt.instances.tables.cells import plain_word
+from maintopt.instances.tables.layout import names_for
 from maintopt.instances.text import read_bytes, read_text
 
 CSV_SUFFIXES = (".csv", ".tsv")
@@ -63,10 +65,14 @@ def _delimiter(text: str) -> str:
     return max(",\t;|", key=score)
 
 
+def _most_rows(name: str) -> int:
+    return limits.JOBS + 50 if plain_word(name) in names_for("jobs") else limits.TABLE_ROWS
+
+
 def read_csv(path: Path) -> Sheet:
     text = read_text(path)
-    if text.count("\n") > limits.TABLE_ROWS:
-        raise InputError(f"{path}: has more than the limit of {limits.TABLE_ROWS:,} rows")
+    if text.count("\n") > (most := _most_rows(path.stem)):
+        raise InputError(f"{path}: has more than the limit of {most:,} rows")
     hint = re.match(r'"?sep=(.)"?\n', text)
     delimiter = hint[1] if hint else _delimiter(text)
     reader = csv.reader(
@@ -112,7 +118,9 @@ def read_workbook(path: Path) -> list[Sheet]:
                 raise InputError(f"{path}: unpacks to more than the limit of {limits.WORKBOOK_UNPACKED_BYTES >> 20} MB")
             sheets = []
             for sheet in openpyxl.load_workbook(data, read_only=True, data_only=True, keep_links=False).worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # other programs state them wrongly
+                if _most_rows(sheet.title) < (sheet.max_row or 0) < EXCEL_ROWS:  # the very last row is only formatting
+                    raise InputError(f"{path}, sheet {sheet.title}: has more than the limit of {limits.JOBS:,} rows")
+                sheet.reset_dimensions()  # other programs state them wrongly
                 place = f"{path}, sheet {sheet.title}"
                 rows = ([_shown(cell) if cell.value is not None else None for cell in row] for row in sheet.iter_rows())
                 sheets.append(Sheet(sheet.title, place, _filled(islice(rows, EXCEL_ROWS), place)))
@@ -174,7 +182,8 @@ def write_workbook(path: Path, tables: dict[str, list[Row]]) -> None:
             if isinstance(value, str) and (font or value[:1] in "=+-@#0"):
                 cell = WriteOnlyCell(sheet, value)
                 cell.data_type, cell.number_format = "s", "@"
-                cell.font = font or cell.font
+                if font:
+                    cell.font = font
             elif isinstance(value, float) and float(f"{value:.16g}") != value:  # openpyxl would drop its last digit
                 cell = WriteOnlyCell(sheet, repr(value))
                 cell.data_type = "n"

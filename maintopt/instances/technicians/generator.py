@@ -49,4 +49,4 @@ def generate(jobs: int, seed: int, shape: TechniciansShape) -> Technicians:
 
 
 def press() -> Technicians:
-    return generate(12, 4, TechniciansShape(technicians=3)).model_copy(update={"name": "press"})
+    return generate(13, 7, TechniciansShape(technicians=3, competence="low")).model_copy(update={"name": "press"})

@@ -1,6 +1,7 @@
 """The bound of the deterioration problem, and the exact method on top of it."""
 
 from maintopt.instances.deterioration import Deterioration
+from maintopt.models.deterioration import subsets
 from maintopt.runtime.isolation import isolate
 from maintopt.runtime.run import Run
 
@@ -8,4 +9,6 @@ from maintopt.runtime.run import Run
 def prove(instance: Deterioration, run: Run) -> None:
     shortest = [min(job.durations) for job in instance.jobs]
     run.ledger.raise_bound(max(*shortest, sum(shortest) / len(instance.machines)), "the work alone, shared evenly")
+    if subsets.in_reach(len(instance.jobs), len(instance.machines)) and run.await_schedule():
+        subsets.close_gap(instance, run.within(0.7 * run.left()))
     isolate("maintopt.models.deterioration.exact:close_gap", instance, run)

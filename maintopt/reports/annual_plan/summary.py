@@ -6,7 +6,7 @@ from typing import Any
 
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.calendar import to_moment
-from maintopt.instances.annual_plan.tables import as_cell
+from maintopt.instances.annual_plan.tables import as_cell, as_limit
 from maintopt.instances.base import TOLERANCE
 from maintopt.validation.annual_plan.reasons import outsourcing_reasons
 from maintopt.validation.verdict import show
@@ -83,7 +83,7 @@ def table(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> It
             "outsourced": reasons.get(job.id),
             "skill": job.skill,
             "machine": job.machine,
-            **{name: as_cell(instance, getattr(job, name)) for name in ("earliest", "latest")},
+            **{name: as_limit(instance, getattr(job, name), name) for name in ("earliest", "latest")},
             "duration": job.duration,
             "penalty": job.penalty,
             "extra": job.extra,

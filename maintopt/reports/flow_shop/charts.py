@@ -12,11 +12,11 @@ def sections(instance: FlowShop, schedule: Schedule, found: dict[str, Any]) -> l
     spread = [costs(instance, list(steps(instance, schedule, scenario))) for scenario in instance.scenarios]
     ranked = sorted(range(len(spread)), key=lambda s: sum(spread[s]))
     middle = ranked[len(ranked) // 2]
-    bars, health = [], defaultdict(list)
+    bars, health = [], defaultdict[str, list[tuple[float, float]]](list)
     for step in steps(instance, schedule, instance.scenarios[middle]):
         bars.append(Bar(step.machine, step.start, step.end, "job", step.job, f"at health {step.health:.2f}"))
         bars += [Bar(step.machine, *step.stop, "maintenance", "+".join(step.activities))] if step.activities else []
-        health[step.machine].append((round(step.start, 4), round(step.health, 4)))
+        health[step.machine] += [(round(time, 4), round(step.health, 4)) for time in (step.start, step.end)]
     picture = gantt(bars, (machine.id for machine in instance.machines), {"job": BLUE, "maintenance": ORANGE})
     stacks = [
         {

@@ -5,7 +5,7 @@ from typing import Any
 
 from maintopt.instances.base import TOLERANCE
 from maintopt.instances.technicians import Schedule, Technicians
-from maintopt.reports.terminal import figure
+from maintopt.reports.terminal import counted, figure
 from maintopt.validation.technicians.checker import occurrences
 
 
@@ -22,7 +22,8 @@ def rows(instance: Technicians, schedule: Schedule, found: dict[str, Any]) -> li
     slack = {job.id: job.due - job.duration for job in instance.jobs}
     tardy = sum(entry.start > slack[entry.job] + TOLERANCE for entry in schedule.jobs)
     hours = [
-        (w["technician"], f"{figure(w['hours'])} hours in {w['occurrences']} occurrences") for w in found["workloads"]
+        (w["technician"], f"{figure(w['hours'])} hours in {counted(w['occurrences'], 'occurrence')}")
+        for w in found["workloads"]
     ]
     return [("tardy jobs", f"{tardy:,} of {len(instance.jobs):,}"), *hours[:20]]
 
