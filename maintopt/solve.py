@@ -108,7 +108,7 @@ def new_run(
     if solver not in ("highs", "cbc"):
         raise InputError(f"solver should be highs or cbc, not {solver!r}")
     deadline = time_limit or (DEFAULT_SECONDS if iterations is None else math.inf)
-    deadline = max(deadline / 2, deadline - CLOSING_SECONDS_PER_JOB * len(instance.jobs))  # type: ignore[attr-defined]
+    deadline = max(deadline / 2, deadline - CLOSING_SECONDS_PER_JOB * instance._size())
     checker = problems.of(instance).check
     ledger = Ledger(lambda schedule: checker(instance, schedule))
     return Run(ledger, deadline, seed, count_workers(workers), iterations, solver, initial=initial)

@@ -22,7 +22,12 @@ class Walker(Protocol):
 
 
 def anneal(
-    run: Run, make_walker: Callable[[int], Walker], shortest: int, growth: float = 2.0, finale: float = 0.0
+    run: Run,
+    make_walker: Callable[[int], Walker],
+    shortest: int,
+    growth: float = 2.0,
+    finale: float = 0.0,
+    longest_slice: int = 20_000,
 ) -> None:
     """Cycles count moves, from `shortest` up. The last is stretched to end with the run, and takes at least `finale` of it."""
     ledger = run.ledger
@@ -30,7 +35,7 @@ def anneal(
     if (known := ledger.best()[1]) is not None:
         walkers[0].load(known)
     ledger.offer(walkers[0].best(), walkers[0].snapshot())
-    pace = Pace(run, max(1, min(shortest // 20, (run.iterations or shortest) // 20)))
+    pace = Pace(run, max(1, min(shortest // 20, (run.iterations or shortest) // 20, longest_slice)))
     cycle, began, length, speed, is_last = 0, 0, float(shortest), 0.0, False
     for moves in pace:
         left = run.left() * speed if run.iterations is None else run.iterations - pace.done
@@ -48,7 +53,9 @@ def anneal(
         active = walkers[: run.free_workers()]
         in_parallel(lambda walker, *arguments: walker.walk(*arguments), active, moves, min(progress, 1.0))
         measured = moves / max(ledger.now() - clock, 1e-6)
-        speed = 0.7 * speed + 0.3 * measured if speed else measured if pace.done > 3 * pace.first else 0.0
+        speed = (
+            0.7 * speed + 0.3 * measured if speed else measured if pace.done > 500 or moves / measured > 0.02 else 0.0
+        )
         for walker in active:
             if walker.best() < ledger.objective:
                 ledger.offer(walker.best(), walker.snapshot())

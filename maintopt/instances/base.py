@@ -64,6 +64,10 @@ class Instance(Record):
     version: Literal[1] = 1
     name: str | None = None
 
+    def _size(self) -> int:
+        """In jobs, or what takes as long to check."""
+        return len(self.jobs)  # type: ignore[attr-defined]
+
     def fingerprint(self) -> str:
         """A SHA-256 of the data, whatever the name and the file format."""
         text = self.model_dump_json(exclude={"name"}, exclude_defaults=True)

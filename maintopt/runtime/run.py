@@ -79,10 +79,10 @@ class Pace:
 
     def __init__(self, run: Run, fixed: int) -> None:
         self._run, self._fixed = run, fixed
-        self.first, self.done = max(1, fixed // 50), 0
+        self.done = 0
 
     def __iter__(self) -> Iterator[int]:
-        run, size = self._run, self.first
+        run, size = self._run, 3
         while not run.over():
             if run.iterations is not None:
                 size = min(self._fixed, run.iterations - self.done)

@@ -232,4 +232,9 @@ class _Walker:
 
 def search(instance: FlowShop, run: Run) -> None:
     line = make_line(instance)
-    anneal(run, lambda number: _Walker(instance, line, random_state(run.seed, number)), 60 * line.jobs**2, growth=1.3)
+
+    def walker(number: int) -> _Walker:
+        return _Walker(instance, line, random_state(run.seed, number))
+
+    move_size = line.machines * line.width * (line.jobs + 4 * line.sets)
+    anneal(run, walker, 60 * line.jobs**2, growth=1.3, longest_slice=10**8 // move_size)

@@ -97,6 +97,9 @@ class FlowShop(base.Instance):
             raise FieldFault(("scenarios",), f"their probabilities sum to {total:g}, not to 1")
         return self
 
+    def _size(self) -> int:
+        return len(self.jobs) * len(self.machines) * len(self.scenarios) // 5
+
     def _require_shape(self, path: Path, times: Scenario | Distributions) -> None:
         for field, width, each in (
             ("processing", len(self.jobs), "job"),

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from operator import truediv
 from typing import NamedTuple
 
 from maintopt.instances.base import TOLERANCE
@@ -29,6 +30,7 @@ def steps(instance: FlowShop, schedule: Schedule, scenario: Scenario) -> Iterato
     stops = {(stop.machine, stop.before): stop.activities for stop in schedule.maintenance}
     factors = {frozenset(c.activities): (c.time_factor, c.parts_factor) for c in instance.combinations}
     states, arrival = len(instance.health_factors), dict.fromkeys(schedule.sequence, 0.0)
+    count = max(1, len(instance.activities))
     for i, machine in enumerate(instance.machines):
         times, parts = (
             dict(zip(instance.activities, row, strict=True)) for row in (scenario.maintenance[i], machine.parts_costs)
@@ -38,18 +40,23 @@ def steps(instance: FlowShop, schedule: Schedule, scenario: Scenario) -> Iterato
         }
         residual, free = dict(interval), 0.0
         for job in schedule.sequence:
-            done = stops.get((machine.id, job), ())
-            time_factor, parts_factor = factors.get(frozenset(done), (1, 1))
-            pause = time_factor * sum(times[a] for a in done)
-            cost = parts_factor * sum(parts[a] for a in done) + instance.labour_rate * pause
-            residual |= {a: interval[a] for a in done if a in interval}
-            shares = [residual[a] / interval[a] if a in interval else 1.0 for a in instance.activities] or [1.0]
-            health = sum(shares) / len(shares)
-            state = next((h for h in range(1, states) if health > (states - h) / states + TOLERANCE), states)
-            time = scenario.processing[i][column[job]] * instance.health_factors[state - 1]
-            residual = {a: hours - time for a, hours in residual.items()}
+            pause = cost = 0.0
+            if done := stops.get((machine.id, job), ()):
+                time_factor, parts_factor = factors.get(frozenset(done), (1, 1))
+                pause = time_factor * sum([times[a] for a in done])
+                cost = parts_factor * sum([parts[a] for a in done]) + instance.labour_rate * pause
+                residual |= {a: interval[a] for a in done if a in interval}
+            # An activity with no interval counts as 1.
+            health = (sum(map(truediv, residual.values(), interval.values())) + count - len(interval)) / count
+            state = 1
+            while state < states and health <= (states - state) / states + TOLERANCE:
+                state += 1
+            time, overruns = scenario.processing[i][column[job]] * instance.health_factors[state - 1], {}
+            for activity in residual:
+                residual[activity] -= time
+                if residual[activity] < -TOLERANCE:
+                    overruns[activity] = -residual[activity]
             start = max(free + pause, arrival[job])
-            overruns = {a: -hours for a, hours in residual.items() if hours < -TOLERANCE}
             yield Step(machine.id, job, done, (free, free + pause), cost, health, start, start + time, overruns)
             free = arrival[job] = start + time
 
