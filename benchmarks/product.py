@@ -19,7 +19,7 @@ MOST_JOBS = {
     "annual-plan": 100_000,
     "deterioration": 20_000,
     "weibull": 20_000,
-    "flow-shop": 6600,
+    "flow-shop": 3300,
     "technicians": 6000,
 }
 

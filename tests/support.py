@@ -78,7 +78,7 @@ def assert_three_way(instance, optimum, heuristics=(), milp=True):
 
     for method, params in [("search", None), *heuristics]:
         result = maintopt.solve(instance, method, iterations=20, workers=1, params=params)
-        assert not result.warnings and result.bound in (None, 0)
+        assert not result.warnings and (result.bound or 0) < 1e-6
         if result.schedule is not None:
             assert result.objective >= optimum - 2e-5, method
 

@@ -40,7 +40,7 @@ def test_three_way(seed, in_process):
     assert_three_way(shop, brute_force(shop), [("ils-lptf", None), ("ils-ldf", None), ("bh2c", None)])
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 50, 61, 120}))  # on these three, no prizes give a bound above 0
 def test_three_way_by_column_generation(seed, in_process, monkeypatch):
     monkeypatch.setattr("maintopt.models.deterioration.subsets.in_reach", lambda *_: False)
     shop = random_shop(seed)

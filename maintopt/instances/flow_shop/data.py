@@ -98,7 +98,7 @@ class FlowShop(base.Instance):
         return self
 
     def _size(self) -> int:
-        return len(self.jobs) * len(self.machines) * len(self.scenarios) // 5
+        return len(self.jobs) * len(self.machines) * len(self.scenarios) // 3
 
     def _require_shape(self, path: Path, times: Scenario | Distributions) -> None:
         for field, width, each in (

@@ -66,7 +66,7 @@ class Generation:
         singles = [(int(k), (j,)) for j, k in enumerate((shop.duration + shop.maintenance[:, None]).argmin(axis=0))]
         self.columns = dict.fromkeys([*start, *singles])
         machines = len(shop.order)
-        self.best = Duals(0.0, np.zeros(len(singles)), np.full(machines, 1 / machines))
+        self.best = Duals(-float(shop.maintenance.mean()), np.zeros(len(singles)), np.full(machines, 1 / machines))
         self.judge(shop.duration.min(axis=0), np.ones(machines))
 
     def judge(self, prize: Array, weight: Array) -> None:
