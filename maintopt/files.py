@@ -11,7 +11,7 @@ from maintopt import problems, tabular
 from maintopt.errors import InputError
 from maintopt.instances.atomic import write_text
 from maintopt.instances.base import Instance, Places, build, require_known_version
-from maintopt.instances.tables.book import Reading
+from maintopt.instances.tables.headers import Reading
 from maintopt.instances.tables.sheets import is_tabular
 from maintopt.instances.text import Rows, parse_json, read_text
 from maintopt.result import Result, other_instance

@@ -12,6 +12,7 @@ from maintopt.errors import InputError
 from maintopt.files import Source
 from maintopt.instances.atomic import require_writable
 from maintopt.instances.base import Instance
+from maintopt.reports.study import write_results, write_study
 from maintopt.solve import DEFAULT_SECONDS, count_workers, require_budget, require_whole
 from maintopt.studies import runs, sources
 from maintopt.studies.executors import executor
@@ -21,6 +22,7 @@ from maintopt.studies.runs import Task
 BOUNDING = ("auto", "exact", "milp")
 OUTPUTS = ("results.csv", "tables.md", "tables.tex", "report.html")
 Slot = tuple[str, str, int | None]  # instance, method, seed
+Progress = Callable[[Row, int, int], None]  # the row, how many are done, and of how many
 
 
 def _tasks(methods: Sequence[str], seeds: int, params: Mapping[str, Any], *budget: Any) -> list[Task]:
@@ -44,10 +46,18 @@ def _tasks(methods: Sequence[str], seeds: int, params: Mapping[str, Any], *budge
 
 
 class _Study:
-    def __init__(self, folder: Path, slots: Iterable[Slot], progress: Callable[[Row, int, int], None] | None) -> None:
-        self.folder, self.progress = folder, progress
+    def __init__(
+        self, folder: Path, slots: Iterable[Slot], asked: set[str], known: dict[str, float], progress: Progress | None
+    ) -> None:
+        self.folder, self.asked, self.known, self.progress = folder, asked, known, progress
         self.rows: dict[Slot, Row | None] = dict.fromkeys(slots)
         self.done = 0
+
+    def results(self) -> list[Row]:
+        rows = [row for row in self.rows.values() if row is not None]
+        return compared(
+            (r for r in rows if r.method in self.asked), (r for r in rows if r.method not in self.asked), self.known
+        )
 
     def record(self, row: Row) -> None:
         self.rows[row.instance, row.method, row.seed], self.done = row, self.done + 1
@@ -96,6 +106,8 @@ class _Study:
                 answer = future.result() if error is None else {"failure": f"the worker failed: {error}"}
                 runs.store(self.folder / str(row.solution), answer)
                 self.record(judged(row, instance, answer))
+                if self.done % (1 + self.done // 200) == 0:  # for a look at a study that is still running
+                    write_results(self.results(), self.folder)
 
 
 def _outside(row: Row, instance: Instance, folder: Path, reading: Mapping[str, Any]) -> Row:
@@ -125,11 +137,9 @@ def study(
     processes: int | None = None,
     scheduler: str | None = None,
     reading: Mapping[str, Any] | None = None,
-    progress: Callable[[Row, int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> list[Row]:
     """Returns one row a run. `workers` are threads in each run. Runs that `output` already holds are not repeated."""
-    from maintopt.reports.study import write_study
-
     folder, outside = Path(output), {name: Path(path) for name, path in (solutions or {}).items()}
     found = sources.find_instances([instances] if isinstance(instances, str | PathLike) else instances, folder)
     known = {} if reference is None else sources.read_reference(Path(reference), found)
@@ -152,17 +162,18 @@ def study(
 
     require_writable(folder, [*found.values()], folder=True)
     columns = [*((task.method, task.seed) for task in tasks), *((name, None) for name in outside)]
-    state = _Study(folder, ((label, *column) for label in found for column in columns), progress)
-    with executor(scheduler, processes) as (pool, window):
-        folder.mkdir(exist_ok=True)
-        for name in OUTPUTS:
-            require_writable(folder / name, [Path(reference)] if reference else [])
-        require_writable(folder / "runs", folder=True)
-        (folder / "runs").mkdir(exist_ok=True)
-        try:
+    state = _Study(
+        folder, ((label, *column) for label in found for column in columns), {*methods, *outside}, known, progress
+    )
+    try:
+        with executor(scheduler, processes) as (pool, window):
+            folder.mkdir(exist_ok=True)
+            for name in OUTPUTS:
+                require_writable(folder / name, [Path(reference)] if reference else [])
+            require_writable(folder / "runs", folder=True)
+            (folder / "runs").mkdir(exist_ok=True)
             state.run(state.unfinished(found, tasks, outside, reading or {}), pool, window)
-        finally:
-            done, asked = [row for row in state.rows.values() if row is not None], {*methods, *outside}
-            rows = compared((r for r in done if r.method in asked), (r for r in done if r.method not in asked), known)
-            write_study(rows, folder, complete=len(done) == len(state.rows))
-    return rows
+    finally:
+        if state.done:
+            write_study(state.results(), folder, complete=state.done == len(state.rows))
+    return state.results()

@@ -7,8 +7,9 @@ from maintopt import problems
 from maintopt.errors import InputError
 from maintopt.instances.base import Instance, require_known_version
 from maintopt.instances.tables import sheets as storage
-from maintopt.instances.tables.book import Book, Reading, find_tables
+from maintopt.instances.tables.book import Book
 from maintopt.instances.tables.cells import as_text, plain_word
+from maintopt.instances.tables.headers import Reading, find_tables
 from maintopt.instances.tables.layout import SETTINGS, Layout, Table
 from maintopt.instances.tables.sheets import Sheet
 from maintopt.result import Result

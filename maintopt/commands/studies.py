@@ -8,6 +8,7 @@ import typer
 import maintopt
 from maintopt.commands import options as o
 from maintopt.reports import terminal
+from maintopt.reports.study import by_method
 from maintopt.studies.rows import Row
 
 
@@ -49,8 +50,6 @@ def study(
     dates: o.Dates = None,
 ) -> None:
     """Run instances × methods × seeds, and write gap tables."""
-    from maintopt.reports.study import by_method
-
     rows = maintopt.study(
         instances,
         [name.strip() for name in methods.split(",") if name.strip()],

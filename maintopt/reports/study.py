@@ -121,8 +121,12 @@ def _charts(rows: Sequence[Row]) -> list[Section]:
     return shown
 
 
-def write_study(rows: Sequence[Row], folder: Path, *, complete: bool) -> None:
+def write_results(rows: Sequence[Row], folder: Path) -> None:
     write_text(folder / "results.csv", csv_text([[field.name for field in fields(Row)], *map(astuple, rows)]))
+
+
+def write_study(rows: Sequence[Row], folder: Path, *, complete: bool) -> None:
+    write_results(rows, folder)
     tables = [by_method(rows), _by_instance(rows), *_tests(rows)]
     for name, render in (("tables.md", markdown_table), ("tables.tex", latex_table)):
         write_text(

@@ -9,7 +9,8 @@ from pathlib import Path
 from maintopt.errors import InputError
 from maintopt.files import SOLUTION_SUFFIXES, Source
 from maintopt.instances.tables import sheets
-from maintopt.instances.tables.book import Book, Reading
+from maintopt.instances.tables.book import Book
+from maintopt.instances.tables.headers import Reading
 from maintopt.instances.tables.layout import Table
 
 INSTANCE_FILES = (".json", ".txt", *sheets.WORKBOOK_SUFFIXES)

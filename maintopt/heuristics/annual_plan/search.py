@@ -9,7 +9,7 @@ from maintopt.heuristics.annual_plan.episodes import Aim, episode, make_journal
 from maintopt.heuristics.annual_plan.merging import merge_into
 from maintopt.heuristics.annual_plan.positioning import position
 from maintopt.heuristics.annual_plan.ruin import make_move
-from maintopt.heuristics.annual_plan.timelines import adopt, clear, cost_of, make_board, make_plant
+from maintopt.heuristics.annual_plan.timelines import Board, adopt, clear, cost_of, make_board, make_plant
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.arrays import Hint, Ticks
 from maintopt.runtime.jit import Array, random_state
@@ -17,6 +17,7 @@ from maintopt.runtime.run import Run, in_parallel
 
 ROUND_MOVES = 20_000
 SHORTEST_PATIENCE = 60
+STALLED_ROUNDS = 10
 
 
 class _Worker:
@@ -37,6 +38,7 @@ class Search:
         self.board = self.workers[0].board
         # How often each job, then each team, has been an aim in vain. The next attempt is the more patient for it.
         self.failures = np.zeros(len(ticks.penalty) + len(ticks.pool), np.int64)
+        self.focus: Array | None = None  # while set, the only jobs to aim at
 
     def cost(self) -> float:
         return cost_of(self.ticks, self.plant, self.board)
@@ -58,6 +60,24 @@ class Search:
         if (cost := self.cost()) < run.ledger.objective:
             team, start = self.board.team.copy(), self.board.start.copy()
             run.ledger.offer(cost, lambda: self.ticks.schedule(team, start))
+
+    def scramble(self, hint: Hint | None) -> Board | None:
+        """Plan a contested machine anew, and focus on it. Returns the plan as it was, or None if there is no such machine.
+
+        Episodes never end worse than they began, so they cannot get from one choice of its jobs to a distant one.
+        """
+        ticks, board, rng = self.ticks, self.board, self.workers[0].rng
+        lost = np.flatnonzero((board.team < 0) & ticks.placeable & (True if hint is None else hint.wanted))
+        if not len(lost):
+            return None
+        adopt(self.plant, kept := make_board(self.plant), board.team, board.start)
+        self.focus = (self.plant.machine == self.plant.machine[rng.choice(lost)]) & ticks.placeable
+        jobs = np.flatnonzero(self.focus)
+        adopt(self.plant, board, np.where(self.focus, -1, kept.team), kept.start)
+        slack = (ticks.latest - ticks.earliest - ticks.duration)[jobs] * rng.uniform(0.5, 2, len(jobs))
+        position(self.plant, board, jobs[np.argsort(slack)], bool(rng.integers(2)), math.inf)
+        self.failures[jobs] = 0
+        return kept
 
     def away(self) -> Array:
         """The placed jobs that the earlier plan had elsewhere."""
@@ -90,6 +110,8 @@ class Search:
         if tidy_only:
             return away, np.full(len(away), 1 / max(1, len(away)))
         teams = np.flatnonzero((load > 0) & (self.plant.cost > 0))
+        if self.focus is not None and self.focus[outside].any():
+            outside, teams = outside[self.focus[outside]], teams[:0]
         pools = ticks.pool[teams]
         opened = np.bincount(pools, minlength=len(ticks.pools))
         lightest = np.full(len(ticks.pools), len(ticks.penalty))
@@ -145,7 +167,18 @@ def search(instance: AnnualPlan, run: Run) -> None:
     state.construct()
     with run.halt_flag() as halt:
         state.offer(run)
+        kept, lowest, stalled = None, state.cost(), 0
         for _ in state.rounds(run, halt):
-            if ledger.objective < state.cost() - 1e-6:  # a prover, or an earlier search, has a better plan
+            if (
+                kept is None and ledger.objective < state.cost() - 1e-6
+            ):  # a prover, or an earlier search, has a better plan
                 state.absorb(ledger.best()[1])
             state.offer(run)
+            lowest, stalled = min(lowest, state.cost()), (stalled + 1) * (state.cost() >= lowest)
+            if stalled == STALLED_ROUNDS and run.initial is None:
+                if kept is None:
+                    kept = state.scramble(ledger.hint)
+                else:  # each part of the machine's year comes from the better of the two plans
+                    merge_into(state.plant, state.board, kept, state.workers[0].move)
+                    kept = state.focus = None
+                lowest, stalled = state.cost(), 0

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from maintopt.errors import InputError
 from maintopt.instances.technicians.arrays import EPSILON, Array, Workshop
 from maintopt.instances.technicians.staffing import safe_options
 from maintopt.kernels.technicians import cheapest_chain, cut_slots, deviation, make_chain
@@ -17,6 +18,10 @@ def nearest_to_windows(shop: Workshop, strategy: str = "efficiency") -> tuple[Ar
     end, hours = shop.origin, np.zeros(shop.technician.max(initial=0) + 1)
     for k, safe in enumerate(safe_options(shop)):
         options = safe.after(shop, end) if k else safe
+        if not len(options.slot):
+            raise InputError(
+                f"whether maintenance {k + 1} can be staffed hangs on rounding; widen an interval or max_lateness"
+            )
         length, who = shop.length[options.slot], shop.technician[options.slot]
         at = np.clip(end + shop.period, options.earliest, options.latest)
         off = (end + shop.period - at).clip(0) + (at + length - end - shop.close).clip(0)
