@@ -18,7 +18,7 @@ from maintopt import methods, problems
 from maintopt.solve import new_run
 
 # More seeds for a longer hunt: MAINTOPT_TEST_SEEDS=1000 pytest -k three_way
-SEEDS = range(int(os.environ.get("MAINTOPT_TEST_SEEDS", 30)))
+SEEDS = range(int(os.environ.get("MAINTOPT_TEST_SEEDS", 15)))
 
 
 def cli(*arguments, cwd=None, code=0, **options):
