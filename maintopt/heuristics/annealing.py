@@ -1,10 +1,13 @@
 """Drives annealing walkers in cycles, each longer than the last, so that the search is good whenever it is stopped."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Protocol
 
 from maintopt.runtime.jit import Array, inner
 from maintopt.runtime.run import Pace, Run, in_parallel
+
+LEAST_SECONDS = 0.25
 
 
 class Walker(Protocol):
@@ -35,6 +38,8 @@ def anneal(
     if (known := ledger.best()[1]) is not None:
         walkers[0].load(known)
     ledger.offer(walkers[0].best(), walkers[0].snapshot())
+    # Loading the kernels can use up a limit of a second. The limit's allowance leaves room for a moment of search.
+    run = replace(run, deadline=max(run.deadline, min(ledger.now() + LEAST_SECONDS, run.deadline + 2 * LEAST_SECONDS)))
     pace = Pace(run, max(1, min(shortest // 20, (run.iterations or shortest) // 20, longest_slice)))
     cycle, began, length, speed, is_last = 0, 0, float(shortest), 0.0, False
     for moves in pace:
