@@ -60,16 +60,17 @@ def _weekly_load(instance: AnnualPlan, schedule: Schedule) -> Section:
         "z": [[round(value, 1) for value in hours[skill]] for skill in skills],
         "colorscale": [[0, "#ffffff"], [0.25, "#9dc3e6"], [1, "#123f6b"]],
         "zmin": 0,
+        "zmax": max(1.0, *map(max, hours.values())),
         "hovertemplate": "%{y}, week %{x}: %{z} h<extra></extra>",
     }
     view = {"type": "category", "autorange": "reversed"}
     picture = chart(
         [heat],
-        "week",
+        "week from" if origin else "week",
         "",
         min(760, 130 + 24 * len(skills)),
         yaxis=view,
-        xaxis={"dtick": 1} if len(columns) < 9 and not origin else {},
+        xaxis={"type": "category", "nticks": 14},
     )
     return Section("Weekly load per skill", "Planned hours, with the busiest skill first.", picture)
 
