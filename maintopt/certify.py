@@ -38,8 +38,10 @@ def _stranger(instance: Any, verdict: Verdict) -> str | None:
 
 def _second_opinion(instance: Instance, run: Run) -> None:
     """Where no model of a solver gave the bound, CBC gets the problem's own MILP, and must not contradict the bound."""
+    if run.ledger.cross_checks:
+        return
     formulation = problems.of(instance).formulation.load()
-    if run.ledger.cross_checks or formulation.size(instance) > limits.MODEL_SIZE:
+    if formulation.size(instance) > limits.MODEL_SIZE:
         return
     try:
         isolate("maintopt.models.formulation:cross_check", (formulation, instance), replace(run, until_proven=False))

@@ -72,7 +72,7 @@ class Problem:
     summary: Part
     # (instance, schedule, details) -> rows of the schedule as a table
     table: Part
-    # (instance, schedule) -> sections of the HTML report
+    # (instance, schedule, details) -> sections of the HTML report
     charts: Part
     layout: Part
     # (instance) -> why no schedule can exist, or None

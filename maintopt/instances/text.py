@@ -17,7 +17,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -127,7 +127,7 @@ class Rows:
         return words
 
     def number(self, word: str, field: str) -> float:
-        if not _DECIMAL.fullmatch(word):
+        if not DECIMAL.fullmatch(word):
             raise self.fault(f"{field} should be a number such as 7.2, not {word!r:.40}")
         return float(word)
 

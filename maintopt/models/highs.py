@@ -59,6 +59,15 @@ def add_columns(solver: Any, columns: Sequence[tuple[float, Sequence[Any], Seque
     solver.addCols(len(costs), np.array(costs, float), zeros, zeros + math.inf, int(first[-1]), *matrix)
 
 
+def solve_again(solver: Any, seconds: float) -> tuple[float, Array] | None:
+    """The value and the row duals of the LP that a solver holds, or None if it has no duals after `seconds` more."""
+    solver.setOptionValue("time_limit", solver.getRunTime() + seconds)
+    solver.run()
+    if not (solution := solver.getSolution()).dual_valid:
+        return None
+    return solver.getInfo().objective_function_value, np.array(solution.row_dual)
+
+
 def solve(
     program: Program,
     seconds: float,

@@ -30,6 +30,7 @@ class Run:
     beside_search: bool = False
     # False where the schedule must not depend on timing: a prover then only raises the bound.
     takes_schedules: bool = True
+    # False for work that goes on after a proof, such as a cross-check.
     until_proven: bool = True
 
     def left(self) -> float:
@@ -56,14 +57,14 @@ class Run:
         return self.takes_schedules and self.ledger.submit(schedule)
 
     @contextmanager
-    def halt_flag(self, over: Callable[[], bool] | None = None) -> Iterator[Any]:
+    def halt_flag(self) -> Iterator[Any]:
         """An array whose one cell turns 1 when the run is over, for a long kernel to watch."""
         import numpy as np
 
         flag, done = np.zeros(1, np.int64), threading.Event()
 
         def watch() -> None:
-            while not (over or self.over)() and not done.wait(0.02):
+            while not self.over() and not done.wait(0.02):
                 pass
             flag[0] = 1
 

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from maintopt.instances.deterioration import Deterioration, Schedule
-from maintopt.instances.deterioration.arrays import Shop, make_shop, to_schedule
+from maintopt.instances.deterioration import Deterioration
+from maintopt.instances.deterioration.arrays import Shop, from_assignment, make_shop
 from maintopt.parameters import Parameters
 from maintopt.runtime.jit import Array, allocating_kernel
 from maintopt.runtime.run import Run
@@ -34,19 +34,12 @@ def _construct(shop: Shop, order: Array, most_groups: int, machine: Array, group
     return load.max(), groups.max()
 
 
-def _schedule(instance: Deterioration, order: Array, machine: Array, group: Array) -> Schedule:
-    plan: list[dict[int, list[int]]] = [{} for _ in instance.machines]
-    for job in order.tolist():
-        plan[machine[job]].setdefault(group[job], []).append(job)
-    return to_schedule(instance, (own.values() for own in plan))
-
-
 def bh2c(instance: Deterioration, run: Run, _: Parameters) -> None:
     shop = make_shop(instance)
     order = np.argsort(-shop.duration.mean(axis=0), kind="stable")
     for most_groups in range(1, len(order) + 1):
         machine, group = np.zeros((2, len(order)), np.int64)
         makespan, groups = _construct(shop, order, most_groups, machine, group)
-        run.ledger.offer(makespan, partial(_schedule, instance, order, machine, group))
+        run.ledger.offer(makespan, partial(from_assignment, instance, order, machine, group))
         if groups < most_groups or run.over():  # a higher limit would change nothing
             return

@@ -7,7 +7,7 @@ import numpy as np
 
 from maintopt.heuristics.annealing import anneal, cooled, highest, strain
 from maintopt.instances.deterioration import Deterioration, Schedule
-from maintopt.instances.deterioration.arrays import make_shop, to_blocks, to_schedule
+from maintopt.instances.deterioration.arrays import from_assignment, make_shop, to_blocks
 from maintopt.runtime.jit import Array, allowance, below, inner, kernel, random_state, uniform, whole
 from maintopt.runtime.pointers import pointers
 from maintopt.runtime.run import Run
@@ -226,11 +226,9 @@ class _Walker:
         block, machine = self.state.best_block[: self.state.jobs].copy(), self.state.best_machine.copy()
 
         def build() -> Schedule:
-            plan: list[dict[int, list[int]]] = [{} for _ in self.instance.machines]
             jobs = np.arange(len(block))
-            for job in np.argsort(self.shop.rank[machine[jobs], jobs], kind="stable").tolist():
-                plan[machine[job]].setdefault(block[job], []).append(job)
-            return to_schedule(self.instance, (own.values() for own in plan))
+            order = np.argsort(self.shop.rank[machine[jobs], jobs], kind="stable")
+            return from_assignment(self.instance, order, machine, block)
 
         return build
 

@@ -99,17 +99,19 @@ def first_free(instance: Weibull, run: Run, parameters: Patience) -> None:
     run.ledger.submit(build(instance, parameters.omega, first_free=True).schedule())
 
 
-def release_lpt(instance: Weibull, run: Run, _: Parameters) -> None:
-    floor = Floor(instance, first_free=True)
+def by_release_lpt(floor: Floor) -> Floor:
+    """An empty floor, filled with all jobs by the rule rj-LPT."""
     floor.assign_released_first(_longest_first(floor))
-    run.ledger.submit(floor.schedule())
+    return floor
+
+
+def release_lpt(instance: Weibull, run: Run, _: Parameters) -> None:
+    run.ledger.submit(by_release_lpt(Floor(instance, first_free=True)).schedule())
 
 
 def _in_release_order(instance: Weibull) -> Floor:
     """All jobs that wait when a machine comes free count as tied. That reading gives the paper's 1291.4."""
-    floor = Floor(instance, first_free=True, maintain=False)
-    floor.assign_released_first(_longest_first(floor))
-    return floor
+    return by_release_lpt(Floor(instance, first_free=True, maintain=False))
 
 
 def fifo(instance: Weibull, run: Run, _: Parameters) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.heuristics.annealing import anneal, cooled, highest, strain
-from maintopt.heuristics.weibull.constructive import Floor
+from maintopt.heuristics.weibull.constructive import Floor, by_release_lpt
 from maintopt.instances.blocks import split_at, to_indices
 from maintopt.instances.weibull import Schedule, Weibull
 from maintopt.instances.weibull.arrays import Park, make_park, to_schedule
@@ -43,20 +43,20 @@ def _finish(park: Park, s: State, k: int, row: int, give_up: float) -> float:
     """
     labels, shape, per_scale, left = 1, park.shape[k], 1 / park.scale[k], 0.0
     s.time[0], s.age[0], s.block_start[0] = 0.0, park.age[k], -1
-    s.repairs[0], first = park.repair[k] * (park.age[k] * per_scale) ** shape, 0
+    s.repairs[0] = park.repair[k] * (park.age[k] * per_scale) ** shape
     for i in range(s.size[row]):
         left += park.duration[s.order[row * s.width + i]]
     for i in range(s.size[row]):
         job = s.order[row * s.width + i]
-        if s.time[first] + left > give_up:
+        if s.time[0] + left > give_up:
             return np.inf
         duration, release = park.duration[job], park.release[job]
-        renewed = max(s.time[first], release) + park.maintenance[k]
-        s.came_from[i], left = s.block_start[first], left - duration
-        if shape > 1 and s.age[first] > 0:
+        renewed = max(s.time[0], release) + park.maintenance[k]
+        s.came_from[i], left = s.block_start[0], left - duration
+        if shape > 1 and s.age[0] > 0:
             s.time[labels], s.age[labels], s.repairs[labels], s.block_start[labels] = renewed, 0.0, 0.0, i
             labels += 1
-        kept, first = 0, 0
+        kept = 0
         for label in range(labels):
             start, age = max(s.time[label], release), s.age[label] + duration
             if start > renewed:
@@ -248,7 +248,5 @@ class _Walker:
 
 
 def search(instance: Weibull, run: Run) -> None:
-    floor = Floor(instance, first_free=False, renews=True)
-    floor.assign_released_first(np.argsort(-floor.park.duration, kind="stable"))
-    start = floor.schedule()
+    start = by_release_lpt(Floor(instance, first_free=False, renews=True)).schedule()
     anneal(run, lambda number: _Walker(instance, start, random_state(run.seed, number)), 5000 * len(instance.jobs))

@@ -37,3 +37,11 @@ def to_schedule(instance: Deterioration, plan: Iterable[Iterable[Iterable[int]]]
 def to_blocks(instance: Deterioration, schedule: blocks.Schedule) -> blocks.Blocks:
     """Without empty blocks, which only cost time."""
     return [[block for block in own if block] for own in blocks.to_indices(instance.machines, instance.jobs, schedule)]
+
+
+def from_assignment(instance: Deterioration, order: Array, machine: Array, block: Array) -> blocks.Schedule:
+    """The schedule in which each job, taken in `order`, joins the end of its block on its machine."""
+    plan: list[dict[int, list[int]]] = [{} for _ in instance.machines]
+    for job in order.tolist():
+        plan[machine[job]].setdefault(block[job], []).append(job)
+    return to_schedule(instance, (own.values() for own in plan))

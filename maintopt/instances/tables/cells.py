@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+from maintopt.instances.text import DECIMAL
+
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234: a thousand, or one and a bit
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} ']\d{{3}})+([{mark}]\d*)?", re.ASCII)
@@ -84,7 +85,7 @@ def _with_mark(text: str, mark: str) -> float | None:
     elif ("," if mark == "." else ".") in text:
         return None
     text = text.replace(",", ".")
-    return float(text) if _PLAIN.fullmatch(text) else None
+    return float(text) if DECIMAL.fullmatch(text) else None
 
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:

@@ -96,11 +96,9 @@ class Generation:
         run = self.run.within(self.run.left() / 2) if self.run.cross_check else self.run
         lp = highs.load(master(shop, self.columns, integer=False), simplex_strategy=4)
         while not run.over():
-            lp.setOptionValue("time_limit", lp.getRunTime() + run.left())
-            lp.run()
-            if not (solution := lp.getSolution()).dual_valid:
+            if (solved := highs.solve_again(lp, run.left())) is None:
                 break
-            value, duals = lp.getInfo().objective_function_value, np.array(solution.row_dual)
+            value, duals = solved
             prize, weight = duals[:jobs].clip(0), (-duals[jobs:]).clip(0)
             new: list[Column] = []
             # The master's duals swing wildly. Points between them and the best so far give better blocks and bounds.

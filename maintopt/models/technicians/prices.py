@@ -64,8 +64,8 @@ class _Market:
         """[task, cell]: the time taken."""
         return np.diff(np.clip(self.edges, start[:, None], (start + length)[:, None]))
 
-    def respond(self, price: Array, chain: Chain | None) -> tuple[float, Array, Array, float, Array]:
-        """The bound; each job's start and all that it pays; the maintenance's own cost and its use of each cell."""
+    def respond(self, price: Array, chain: Chain | None) -> tuple[float, Array, float, Array]:
+        """The bound; each job's start; the maintenance's own cost and its use of each cell."""
         shop, edges = self.shop, self.edges
         worth, (cost, start) = np.concatenate([[0], (price[:-1] * np.diff(edges)).cumsum()]), np.zeros((2, shop.jobs))
         _buy_for_jobs(shop, edges, price, worth, cost, start)
@@ -78,7 +78,7 @@ class _Market:
             use = self.use(chain.latest[chain.path], length[chain.path]).sum(axis=0)
         bound = float(cost.sum() + total - worth[-1] * (1 + 1e-11))
         self.run.ledger.raise_bound(max(bound, 0.0), METHOD)
-        return bound, start, cost, total - float(use @ price[:-1]), use
+        return bound, start, total - float(use @ price[:-1]), use
 
     def _master(self) -> Builder:
         """The rows are the jobs, the maintenance, then the cells. Time may be bought earlier than it is used."""
@@ -103,7 +103,7 @@ class _Market:
             columns = []
             for share in (0.3, 1.0):  # the LP's own prices swing; a point nearer the best so far gives better purchases
                 price = share * proposal + (1 - share) * self.best_price
-                bound, start, _, own_cost, own_use = self.respond(price, self.chain)
+                bound, start, own_cost, own_use = self.respond(price, self.chain)
                 if bound > self.best:
                     self.best, self.best_price = bound, price
                     run.ledger.advise((self.edges, price))
@@ -115,11 +115,9 @@ class _Market:
             if not columns or value - self.best < 1e-4 * abs(self.best) + 1e-9:
                 break
             highs.add_columns(lp, columns)
-            lp.setOptionValue("time_limit", lp.getRunTime() + run.left())
-            lp.run()
-            if not (solution := lp.getSolution()).dual_valid:
+            if (solved := highs.solve_again(lp, run.left())) is None:
                 break
-            value, duals = lp.getInfo().objective_function_value, np.array(solution.row_dual)
+            value, duals = solved
             proposal = np.minimum.accumulate(np.append(-duals[n + 1 :], 0).clip(0))
             duals = duals[: n + 1]
         backend.cross_check_master(lp, self.best, self.run)

@@ -1,5 +1,6 @@
 """Replanning from an earlier plan: the past stays as it is, and as few other jobs move as can at equal cost."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -58,15 +59,16 @@ def tidy(instance: AnnualPlan, run: Run) -> None:
     from maintopt.heuristics.annual_plan.search import Search
     from maintopt.instances.annual_plan.arrays import Ticks
 
-    ledger, ticks = run.ledger, Ticks(instance)
+    ledger = run.ledger
     objective, schedule = ledger.best()
     if schedule is None or ledger.stopped:
         return
+    ticks = Ticks(instance)
     search = Search(ticks, run, run.initial)
     search.construct()
     search.absorb(schedule)
     fewest, idle = len(search.away()), 0
-    with run.halt_flag(lambda: ledger.stopped or run.left() <= 0) as halt:
+    with replace(run, until_proven=False).halt_flag() as halt:
         for _ in search.rounds(run, halt, tidy_only=True):
             fewest, idle = min(fewest, len(search.away())), (idle + 1) * (len(search.away()) >= fewest)
             if idle == IDLE_ROUNDS:
