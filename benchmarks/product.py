@@ -12,7 +12,8 @@ from pathlib import Path
 from harness import OUT, command, folder, header, main, reference, row, solve, target
 
 import maintopt
-from maintopt import limits, problems
+from maintopt import limits
+from maintopt.problems import registry as problems
 
 USUAL_JOBS = {"annual-plan": 33_500, "deterioration": 400, "weibull": 100, "flow-shop": 50, "technicians": 600}
 MOST_JOBS = {

@@ -1,20 +1,22 @@
 """Schedules maintenance and proves how good the schedule is. docs/api.md lists the public surface."""
 
-from maintopt.certificate import Certificate
-from maintopt.certify import certify
+from maintopt.api.certify import Certificate, certify
+from maintopt.api.check import check
+from maintopt.api.formulate import formulate
+from maintopt.api.generate import generate
+from maintopt.api.plot import plot
+from maintopt.api.read import read, read_schedule
+from maintopt.api.simulate import simulate
+from maintopt.api.solve import Result, solve
+from maintopt.api.study.verb import study
+from maintopt.api.versions import VERSION
+from maintopt.api.write import write
 from maintopt.errors import CrossCheckError, InputError
-from maintopt.files import read, read_schedule, write
-from maintopt.generate import generate
-from maintopt.plot import plot
 from maintopt.reports.page import Report
-from maintopt.result import Result
-from maintopt.simulate import simulate
-from maintopt.solve import check, formulate, solve
-from maintopt.study import study
 from maintopt.validation.sample import Simulation
 from maintopt.validation.verdict import Verdict, Violation
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Certificate",
     "CrossCheckError",

@@ -29,3 +29,8 @@ class SolverError(RuntimeError):
 
 class CrossCheckError(RuntimeError):
     """Two solvers contradict each other, so no certificate is given."""
+
+
+def require_whole(name: str, value: int, least: int, most: int) -> None:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
+        raise InputError(f"{name} should be a whole number from {least:,} to {most:,}, not {value!r}")

@@ -1,7 +1,6 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from pkgutil import resolve_name
 
 import pytest
 
@@ -19,6 +18,6 @@ def in_process(monkeypatch):
 
     def call(function, subject, run):
         if not run.over():
-            resolve_name(function)(subject, replace(run, initial=None))
+            function(subject, replace(run, initial=None))
 
     monkeypatch.setattr("maintopt.runtime.isolation._run_child", call)

@@ -14,8 +14,9 @@ import psutil
 import pytest
 
 import maintopt
-from maintopt import methods, problems
-from maintopt.solve import new_run
+from maintopt.api.solve import new_run
+from maintopt.problems import methods
+from maintopt.problems import registry as problems
 
 # More seeds for a longer hunt: MAINTOPT_TEST_SEEDS=1000 pytest -k three_way
 SEEDS = range(int(os.environ.get("MAINTOPT_TEST_SEEDS", 15)))
@@ -64,7 +65,7 @@ def assert_three_way(instance, optimum, heuristics=(), milp=True):
 
     # Model and prover must also get there with no help from the search, and claim no more than is true on the way.
     problem, run = problems.of(instance), new_run(instance, 120, workers=1)
-    if milp and not (problem.obstacle and problem.obstacle(instance)):
+    if milp and not problem.obstacle(instance):
         cold = maintopt.formulate(instance).solve()
         assert (cold is None) == math.isinf(optimum)
         if cold is not None:

@@ -58,9 +58,10 @@ def anneal(
         active = walkers[: run.free_workers()]
         in_parallel(lambda walker, *arguments: walker.walk(*arguments), active, moves, min(progress, 1.0))
         measured = moves / max(ledger.now() - clock, 1e-6)
-        speed = (
-            0.7 * speed + 0.3 * measured if speed else measured if pace.done > 500 or moves / measured > 0.02 else 0.0
-        )
+        if speed:
+            speed = 0.7 * speed + 0.3 * measured
+        elif pace.done > 500 or moves / measured > 0.02:  # a shorter slice says little
+            speed = measured
         for walker in active:
             if walker.best() < ledger.objective:
                 ledger.offer(walker.best(), walker.snapshot())

@@ -1,1 +1,1 @@
-"""What a problem and a schedule are: typed classes, file formats, generators and bundled examples."""
+"""What a problem and a schedule are: typed classes, arrays for kernels, and generators."""

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Annotated, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError
 
@@ -64,14 +64,23 @@ class Instance(Record):
     version: Literal[1] = 1
     name: str | None = None
 
+    if TYPE_CHECKING:  # each problem declares its own field
+
+        @property
+        def jobs(self) -> Sequence[Item]: ...
+
     def _size(self) -> int:
         """In jobs, or what takes as long to check."""
-        return len(self.jobs)  # type: ignore[attr-defined]
+        return len(self.jobs)
 
     def fingerprint(self) -> str:
         """A SHA-256 of the data, whatever the name and the file format."""
         text = self.model_dump_json(exclude={"name"}, exclude_defaults=True)
         return hashlib.sha256(f"{self.problem}:{text}".encode()).hexdigest()
+
+
+AnyInstance = TypeVar("AnyInstance", bound=Instance)
+AnySchedule = TypeVar("AnySchedule", bound=Schedule)
 
 
 def require_known_version(version: Any, source: str) -> None:
@@ -105,6 +114,7 @@ def require_length(path: tuple[str | int, ...], values: Sequence[Any], length: i
 Path = tuple[str | int, ...]
 Places = Mapping[Path, str] | Callable[[Path], str | None]
 Model = TypeVar("Model", bound=BaseModel)
+Place = TypeVar("Place")
 
 
 def faults_of(error: ValidationError) -> list[tuple[Path, str]]:
@@ -156,7 +166,13 @@ def build(model: type[Model], data: Any, source: str, places: Places | None = No
 def _place(path: Path, places: Places) -> str:
     if callable(places):
         return places(path) or field_name(path)
+    known, rest = nearest(places, path)
+    return field_name(path) if known is None else f"{known}, {field_name(rest)}".removesuffix(", ")
+
+
+def nearest(places: Mapping[Path, Place], path: Path) -> tuple[Place | None, Path]:
+    """The place of the longest beginning of `path` that has one, and the rest of the path."""
     for length in range(len(path), 0, -1):
-        if (known := places.get(path[:length])) is not None:
-            return f"{known}, {field_name(path[length:])}".removesuffix(", ")
-    return field_name(path)
+        if path[:length] in places:
+            return places[path[:length]], path[length:]
+    return None, path

@@ -29,7 +29,8 @@ def run_job(line: Line, i: int, job: int, mask: int, used: Array, source: int, t
         fair_from, poor_from = line.threshold[fair], line.threshold[poor]
         for s in range(width):
             worn = used[time + s]
-            factor = poor_factor if worn >= poor_from else fair_factor if worn >= fair_from else good_factor
+            unless_poor = fair_factor if worn >= fair_from else good_factor
+            factor = poor_factor if worn >= poor_from else unless_poor
             used[time + s] = factor * line.processing[planned + s]
     else:
         for s in range(width):

@@ -12,6 +12,7 @@ import pulp
 
 from maintopt.errors import SolverError
 from maintopt.models.program import INFEASIBLE, UNSOLVED, Array, Outcome, Program
+from maintopt.models.tolerances import SOLVER_FEASIBILITY
 
 
 def _translate(program: Program) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
@@ -50,7 +51,7 @@ def solve(program: Program, seconds: float, start: Array | None = None, gap: flo
             gapAbs=gap,
             warmStart=start is not None,
             logPath=str(log),
-            options=["increment 1e-7", "integerTolerance 1e-7", "preprocess off"],
+            options=["increment 1e-7", f"integerTolerance {SOLVER_FEASIBILITY}", "preprocess off"],
         )
         # Without its preprocessing, CBC crashes where bounds alone refute a model. Only then is it run with it.
         for options in (solver.options, solver.options[:-1], None):

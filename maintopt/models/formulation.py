@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 import pyomo.environ as pyo
@@ -11,18 +11,18 @@ from pyomo.repn import generate_standard_repn
 
 from maintopt import limits
 from maintopt.errors import CrossCheckError, InputError
-from maintopt.instances.atomic import replacing
+from maintopt.instances.base import AnyInstance, AnySchedule
 from maintopt.models import backend
 from maintopt.models.program import Array, Builder, Program
 from maintopt.runtime.run import Run
 
 
-class Formulation(ABC):
+class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
     """A problem's Pyomo model. Add constraints to `model`, call `solve`, and get a schedule."""
 
     model: pyo.ConcreteModel
 
-    def __init__(self, instance: Any, start: Any = None) -> None:
+    def __init__(self, instance: AnyInstance, start: AnySchedule | None = None) -> None:
         """`start` is a valid schedule. It warm-starts the solver, and the model may drop what cannot beat it."""
         self.instance, self.start = instance, start
         self.require_small(instance)
@@ -35,7 +35,7 @@ class Formulation(ABC):
             self.load(start)
 
     @classmethod
-    def require_small(cls, instance: Any) -> None:
+    def require_small(cls, instance: AnyInstance) -> None:
         if (size := cls.size(instance)) > limits.MODEL_SIZE:
             about = f"about {size:,}" if size < 10**15 else f"over 10^{int(math.log10(size))}"
             raise InputError(
@@ -45,21 +45,21 @@ class Formulation(ABC):
 
     @staticmethod
     @abstractmethod
-    def size(instance: Any) -> int:
+    def size(instance: AnyInstance) -> int:
         """Variables plus constraints, estimated without building anything."""
 
     @abstractmethod
     def build(self) -> None: ...
 
     @abstractmethod
-    def load(self, schedule: Any) -> None:
+    def load(self, schedule: AnySchedule) -> None:
         """Set the integer variables that are not 0 in a schedule."""
 
     @abstractmethod
-    def schedule(self) -> Any:
+    def schedule(self) -> AnySchedule:
         """The schedule that the variables' values stand for."""
 
-    def solve(self, time_limit: float = 60, solver: str = "highs") -> Any:
+    def solve(self, time_limit: float = 60, solver: str = "highs") -> AnySchedule | None:
         """Solve the model as it now stands, in this process. Returns the best schedule found, or None."""
         from maintopt.models import cbc, highs
 
@@ -119,15 +119,14 @@ class Formulation(ABC):
         options: dict[str, Any] = {"symbolic_solver_labels": True}
         if target.suffix.lower() == ".mps":
             options["skip_objective_sense"] = True  # minimising is the default, and CBC rejects the section
-        with replacing(target) as scratch:
-            self.model.write(str(scratch), format=target.suffix.lower()[1:], io_options=options)
+        self.model.write(str(target), format=target.suffix.lower()[1:], io_options=options)
 
     def _start(self, variables: list[Any]) -> Array | None:
         if self.start is None:
             return None
         return np.array([v.value if v.is_integer() and v.value is not None else math.nan for v in variables], float)
 
-    def _read(self, program: Program, variables: list[Any], values: Array) -> Any:
+    def _read(self, program: Program, variables: list[Any], values: Array) -> AnySchedule:
         for variable, value in zip(variables, np.where(program.integer, values.round(), values).tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
         return self.schedule()
@@ -161,14 +160,3 @@ class Formulation(ABC):
 def _sides(component: Any) -> tuple[float, float]:
     lower, upper = component.lb, component.ub
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
-
-
-def prove(subject: tuple[type[Formulation], Any], run: Run) -> None:
-    """The method `milp`, as it runs in the child process."""
-    formulation, instance = subject
-    formulation(instance, run.ledger.best()[1]).prove(run)
-
-
-def cross_check(subject: tuple[type[Formulation], Any], run: Run) -> None:
-    formulation, instance = subject
-    formulation(instance, run.ledger.best()[1]).cross_check(run)

@@ -9,11 +9,12 @@ import numpy as np
 
 from maintopt.errors import SolverError
 from maintopt.models.program import INFEASIBLE, UNSOLVED, Array, Outcome, Program
+from maintopt.models.tolerances import SOLVER_FEASIBILITY
 
 Status = highspy.HighsModelStatus
 # HiGHS stops at a relative gap of 1e-4 by default, which proves nothing. Its default integrality tolerance of 1e-6,
 # times a big-M, would let solutions through that the checker refuses.
-OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
+OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": SOLVER_FEASIBILITY}
 
 
 def load(program: Program, **options: Any) -> Any:

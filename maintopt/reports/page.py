@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
-from maintopt.instances.atomic import write_text
+from maintopt.formats.atomic import write_text
 from maintopt.reports.figures import Section
 
 

@@ -18,7 +18,9 @@ def figure(value: float | None) -> str:
 
 
 def percent(share: float | None) -> str:
-    return "unknown" if share is None else f"{100 * share:.3g} %" if share >= 1e-6 else "0 %"
+    if share is None:
+        return "unknown"
+    return f"{100 * share:.3g} %" if share >= 1e-6 else "0 %"
 
 
 def counted(count: int, noun: str) -> str:

@@ -13,29 +13,33 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import replace
-from pkgutil import resolve_name
-from typing import IO, Any, cast
+from typing import IO, Any, TypeVar, cast
 
 from maintopt.errors import CrossCheckError, InputError, SolverError
 from maintopt.runtime import clock
 from maintopt.runtime.ledger import Ledger
 from maintopt.runtime.run import Run
 
+Subject = TypeVar("Subject")
 GRACE_SECONDS = 0.4
 _START = "import sys; sys.path[:] = sys.argv[2:]; import pkgutil; pkgutil.resolve_name(sys.argv[1])()"
 
 
-def isolate(function: str, subject: Any, run: Run) -> None:
-    """Call `function(subject, run)`, named as "module:name", in a child process until it ends or the run is over."""
+def isolate(function: Callable[[Subject, Run], None], subject: Subject, run: Run) -> None:
+    """Call `function(subject, run)` in a child process until it ends or the run is over.
+
+    Give it a function that imports the solver inside, so that only the child spends the time on that.
+    """
     if not run.over():
         _run_child(function, subject, run)
 
 
-def start(function: str, **environment: str) -> "subprocess.Popen[bytes]":
+def start(function: Callable[[], None], **environment: str) -> "subprocess.Popen[bytes]":
     """A fresh interpreter that calls `function`, in a process group of its own."""
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", _START, function, *sys.path],
+        [sys.executable, "-P", "-c", _START, f"{function.__module__}:{function.__name__}", *sys.path],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -44,10 +48,10 @@ def start(function: str, **environment: str) -> "subprocess.Popen[bytes]":
     )
 
 
-def _run_child(function: str, subject: Any, run: Run) -> None:
+def _run_child(function: Callable[[Subject, Run], None], subject: Subject, run: Run) -> None:
     outcome: list[BaseException | None] = []
     with tempfile.TemporaryDirectory(prefix="maintopt-", ignore_cleanup_errors=True) as scratch:
-        child = start(f"{__name__}:serve", TMPDIR=scratch, TMP=scratch)
+        child = start(serve, TMPDIR=scratch, TMP=scratch)
         task = (function, subject, replace(run, ledger=cast(Ledger, None), prover_busy=None, initial=None))
         server = threading.Thread(target=_answer, args=(child, task, run.ledger, outcome), daemon=True)
         server.start()
@@ -131,7 +135,7 @@ def serve() -> None:
     clock.running.append(cast(clock.Clock, ledger))
     failure: BaseException | None = None
     try:
-        resolve_name(function)(subject, replace(run, ledger=ledger))
+        function(subject, replace(run, ledger=ledger))
     except (InputError, SolverError, CrossCheckError) as error:
         failure = error
     except Exception as error:

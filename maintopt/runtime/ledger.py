@@ -17,6 +17,12 @@ def meets(bound: float, objective: float) -> bool:
     return math.isfinite(objective) and objective - bound <= optimality_tolerance(objective)
 
 
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return (objective - bound) / objective if objective else 0.0
+
+
 class Finding(Protocol):
     @property
     def feasible(self) -> bool: ...
@@ -75,7 +81,10 @@ class Ledger:
 
     def submit(self, schedule: Any, force: bool = False) -> bool:
         """Check a schedule now and take it if it is better, or with `force` in any case. False if it is invalid."""
-        verdict = self._check(schedule)
+        return self.accept(schedule, self._check(schedule), force)
+
+    def accept(self, schedule: Any, verdict: Finding, force: bool = False) -> bool:
+        """As `submit`, for a schedule that has been to the checker."""
         if not verdict.feasible or verdict.objective is None:
             return False
         with self._lock:

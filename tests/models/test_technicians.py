@@ -6,9 +6,9 @@ import pytest
 from scipy.optimize import linprog
 
 import maintopt
+from maintopt.api.solve import new_run
 from maintopt.instances.technicians import Technicians
 from maintopt.models.technicians.prices import raise_by_prices
-from maintopt.solve import new_run
 from tests.support import SEEDS, assert_three_way
 
 

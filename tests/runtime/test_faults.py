@@ -8,9 +8,9 @@ import psutil
 import pytest
 
 import maintopt
-from maintopt import problems
+from maintopt.api.solve import conclude, new_run
+from maintopt.problems import registry as problems
 from maintopt.runtime.ledger import Ledger
-from maintopt.solve import conclude, new_run
 from tests.support import SMALL, cli, solved, start_cli, wait_for
 
 

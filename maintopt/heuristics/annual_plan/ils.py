@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -10,11 +11,28 @@ from maintopt.heuristics.annual_plan.positioning import Decoder, best_rule
 from maintopt.heuristics.annual_plan.replanning_policy import ReplanSampler
 from maintopt.instances.annual_plan import AnnualPlan
 from maintopt.instances.annual_plan.arrays import Ticks
-from maintopt.parameters import IteratedSearch, SimulatedSearch
 from maintopt.runtime.jit import Array
 from maintopt.runtime.run import Run, in_parallel
 
 STEPS_PER_SAMPLE_SET = 25
+
+
+class IteratedSearch(Protocol):
+    """The method's parameters. The problem's module gives their meanings and defaults."""
+
+    jpa: Literal["inverted", "direct"]
+    ils_max: int
+    k_max: int
+    rd_max: int
+
+
+class SimulatedSearch(IteratedSearch, Protocol):
+    """The same, for the simheuristic."""
+
+    deviation: float
+    n_fast: int
+    n_deep: int
+    promote: bool
 
 
 class _Descent:

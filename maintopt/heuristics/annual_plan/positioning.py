@@ -18,7 +18,6 @@ from maintopt.heuristics.annual_plan.timelines import (
 )
 from maintopt.instances.annual_plan import AnnualPlan
 from maintopt.instances.annual_plan.arrays import Ticks
-from maintopt.parameters import Positioning
 from maintopt.runtime.jit import Array, kernel
 from maintopt.runtime.pointers import pointers
 from maintopt.runtime.run import Run, in_parallel
@@ -101,11 +100,11 @@ def best_rule(decoder: Decoder, run: Run) -> tuple[float, Array]:
     return cost, order
 
 
-def dispatch(instance: AnnualPlan, run: Run, parameters: Positioning) -> None:
-    best_rule(Decoder(Ticks(instance), run.workers, parameters.jpa), run)
+def dispatch(instance: AnnualPlan, run: Run, direction: str) -> None:
+    best_rule(Decoder(Ticks(instance), run.workers, direction), run)
 
 
-def jpa(instance: AnnualPlan, run: Run, parameters: Positioning) -> None:
+def jpa(instance: AnnualPlan, run: Run, direction: str) -> None:
     """Decode the jobs in the order of the instance."""
     ticks = Ticks(instance)
-    Decoder(ticks, 1, parameters.jpa).offer(np.flatnonzero(~ticks.pinned), run)
+    Decoder(ticks, 1, direction).offer(np.flatnonzero(~ticks.pinned), run)

@@ -6,7 +6,6 @@ import numpy as np
 
 from maintopt.instances.deterioration import Deterioration
 from maintopt.instances.deterioration.arrays import Shop, from_assignment, make_shop
-from maintopt.parameters import Parameters
 from maintopt.runtime.jit import Array, allocating_kernel
 from maintopt.runtime.run import Run
 
@@ -34,7 +33,7 @@ def _construct(shop: Shop, order: Array, most_groups: int, machine: Array, group
     return load.max(), groups.max()
 
 
-def bh2c(instance: Deterioration, run: Run, _: Parameters) -> None:
+def bh2c(instance: Deterioration, run: Run) -> None:
     shop = make_shop(instance)
     order = np.argsort(-shop.duration.mean(axis=0), kind="stable")
     for most_groups in range(1, len(order) + 1):

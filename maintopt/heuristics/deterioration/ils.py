@@ -2,14 +2,13 @@
 
 import itertools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from maintopt.instances.blocks import split_at
 from maintopt.instances.deterioration import Deterioration
 from maintopt.instances.deterioration.arrays import Shop, make_shop, to_schedule
-from maintopt.parameters import SwapSearch
 from maintopt.runtime.jit import Array, inner, kernel
 from maintopt.runtime.run import Run
 
@@ -124,6 +123,13 @@ def _construct(keys: Array) -> Sequences:
         plan.job[k, plan.size[k]] = job
         plan.size[k] += 1
     return plan
+
+
+class SwapSearch(Protocol):
+    """The method's parameters. The problem's module gives their meanings and defaults."""
+
+    max_iterations: int
+    max_trials: int
 
 
 def _iterate(instance: Deterioration, run: Run, parameters: SwapSearch, shop: Shop, plan: Sequences) -> None:

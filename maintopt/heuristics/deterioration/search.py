@@ -7,7 +7,7 @@ import numpy as np
 
 from maintopt.heuristics.annealing import anneal, cooled, highest, strain
 from maintopt.instances.deterioration import Deterioration, Schedule
-from maintopt.instances.deterioration.arrays import from_assignment, make_shop, to_blocks
+from maintopt.instances.deterioration.arrays import Shop, from_assignment, make_shop, to_blocks
 from maintopt.runtime.jit import Array, allowance, below, inner, kernel, random_state, uniform, whole
 from maintopt.runtime.pointers import pointers
 from maintopt.runtime.run import Run
@@ -194,8 +194,8 @@ def _walk(state: State, moves: int, temperature: float, softness: float) -> None
 
 
 class _Walker:
-    def __init__(self, instance: Deterioration, rng: Array) -> None:
-        self.instance, self.shop = instance, (shop := make_shop(instance))
+    def __init__(self, instance: Deterioration, shop: Shop, rng: Array) -> None:
+        self.instance, self.shop = instance, shop
         m, n = shop.duration.shape
         shortest = shop.duration.min(axis=0)
         by_length = np.argsort(shortest, kind="stable")
@@ -240,4 +240,5 @@ class _Walker:
 
 
 def search(instance: Deterioration, run: Run) -> None:
-    anneal(run, lambda number: _Walker(instance, random_state(run.seed, number)), 5000 * len(instance.jobs))
+    shop = make_shop(instance)
+    anneal(run, lambda number: _Walker(instance, shop, random_state(run.seed, number)), 5000 * len(instance.jobs))

@@ -2,18 +2,29 @@
 
 import math
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
 from maintopt.instances.flow_shop import FlowShop
 from maintopt.instances.flow_shop.arrays import Line, make_line, to_schedule
 from maintopt.kernels.flow_shop import run_job
-from maintopt.parameters import Evolution
 from maintopt.runtime.jit import Array, kernel
 from maintopt.runtime.pointers import pointers
 from maintopt.runtime.run import Run
 
 INVALID = 1e40  # the cost of each job that overruns an interval
+
+
+class Evolution(Protocol):
+    """The method's parameters. The problem's module gives their meanings and defaults."""
+
+    population: int
+    crossover: float
+    mutation: float
+    mutation_rate: float
+    generations: int
+    stall: float
 
 
 @kernel

@@ -1,18 +1,28 @@
 """The paper's integrated guided local search, IGLS (its Algorithms 1 to 7)."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from maintopt.heuristics.technicians.planning import nearest_to_windows
 from maintopt.instances.technicians import Technicians
 from maintopt.instances.technicians.arrays import EPSILON, Workshop, make_workshop, to_schedule
-from maintopt.parameters import GuidedSearch
 from maintopt.runtime.jit import Array, kernel, move_item
 from maintopt.runtime.run import Run
 
 LATE, EARLY = 0, 1
+
+
+class GuidedSearch(Protocol):
+    """The method's parameters. The problem's module gives their meanings and defaults."""
+
+    strategy: Literal["efficiency", "training", "equity"]
+    start: Literal["edd", "random"]
+    regulation: Literal["static", "ratio", "distance", "variation"]
+    weight: float
+    steps: int | None
+    restart_after: int
 
 
 class Plan(NamedTuple):
@@ -113,7 +123,7 @@ def _weight(parameters: GuidedSearch, plan: Plan, best: Plan, costs: list[float]
 
 
 def _paper_steps(jobs: int) -> int:
-    return 300 if jobs < 20 else 500 if jobs < 100 else 1000 if jobs < 500 else 2000
+    return next((steps for below, steps in ((20, 300), (100, 500), (500, 1000)) if jobs < below), 2000)
 
 
 def gls(instance: Technicians, run: Run, parameters: GuidedSearch) -> None:

@@ -100,7 +100,8 @@ def _aim(shop: Workshop, s: State, k: int, previous_end: float) -> float:
         return previous_end + (shop.period if kind else shop.close - length)
     if kind < 5 and k + 1 < shop.occurrences:
         following = shop.length[s.slot[k + 1]]
-        gap = shop.period if kind == 2 else (shop.close if kind == 3 else shop.reach) - following
+        limit = shop.close if kind == 3 else shop.reach
+        gap = shop.period if kind == 2 else limit - following
         return s.start[k + 1] - gap - length
     if kind == 5 and s.step[k] < shop.jobs:
         q = min(shop.jobs - 1, s.step[k] + below(s.rng, 4))

@@ -7,7 +7,6 @@ import numpy as np
 from maintopt.instances.blocks import split_at
 from maintopt.instances.weibull import Schedule, Weibull
 from maintopt.instances.weibull.arrays import Array, make_park, to_schedule
-from maintopt.parameters import Parameters, Patience
 from maintopt.runtime.run import Run
 
 
@@ -91,12 +90,12 @@ def build(instance: Weibull, omega: float, *, first_free: bool = False) -> Floor
     return floor
 
 
-def constructive(instance: Weibull, run: Run, parameters: Patience) -> None:
-    run.ledger.submit(build(instance, parameters.omega).schedule())
+def constructive(instance: Weibull, run: Run, omega: float) -> None:
+    run.ledger.submit(build(instance, omega).schedule())
 
 
-def first_free(instance: Weibull, run: Run, parameters: Patience) -> None:
-    run.ledger.submit(build(instance, parameters.omega, first_free=True).schedule())
+def first_free(instance: Weibull, run: Run, omega: float) -> None:
+    run.ledger.submit(build(instance, omega, first_free=True).schedule())
 
 
 def by_release_lpt(floor: Floor) -> Floor:
@@ -105,7 +104,7 @@ def by_release_lpt(floor: Floor) -> Floor:
     return floor
 
 
-def release_lpt(instance: Weibull, run: Run, _: Parameters) -> None:
+def release_lpt(instance: Weibull, run: Run) -> None:
     run.ledger.submit(by_release_lpt(Floor(instance, first_free=True)).schedule())
 
 
@@ -114,11 +113,11 @@ def _in_release_order(instance: Weibull) -> Floor:
     return by_release_lpt(Floor(instance, first_free=True, maintain=False))
 
 
-def fifo(instance: Weibull, run: Run, _: Parameters) -> None:
+def fifo(instance: Weibull, run: Run) -> None:
     run.ledger.submit(_in_release_order(instance).schedule())
 
 
-def periodic(instance: Weibull, run: Run, _: Parameters) -> None:
+def periodic(instance: Weibull, run: Run) -> None:
     """The plan of `fifo`, with a maintenance before each job that would take its machine past its optimal interval."""
     floor = _in_release_order(instance)
     age = floor.park.age.copy()

@@ -2,17 +2,26 @@
 
 import math
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
 from maintopt.heuristics.weibull.constructive import build
 from maintopt.instances.weibull import Schedule, Weibull
 from maintopt.instances.weibull.arrays import Park, make_park, to_schedule
-from maintopt.parameters import Cooling, HybridCooling
 from maintopt.runtime.jit import Array, below, inner, kernel, random_state, uniform, whole
 from maintopt.runtime.run import Run
 
 PM = -1  # a maintenance in a machine's row
+
+
+class Cooling(Protocol):
+    """The method's parameters. The problem's module gives their meanings and defaults."""
+
+    temperature: float
+    cooling: float
+    reanneal: int
+    steps: int
 
 
 @inner
@@ -102,8 +111,8 @@ def _anneal(instance: Weibull, run: Run, parameters: Cooling, log: list[tuple[in
                 step = math.log(parameters.temperature / temperature)
 
 
-def chsa(instance: Weibull, run: Run, parameters: HybridCooling) -> None:
-    _anneal(instance, run, parameters, build(instance, parameters.omega).log)
+def chsa(instance: Weibull, run: Run, parameters: Cooling, omega: float) -> None:
+    _anneal(instance, run, parameters, build(instance, omega).log)
 
 
 def sa(instance: Weibull, run: Run, parameters: Cooling) -> None:

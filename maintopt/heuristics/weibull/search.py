@@ -224,8 +224,8 @@ def with_best_maintenance(instance: Weibull, orders: list[list[int]]) -> Schedul
 
 
 class _Walker:
-    def __init__(self, instance: Weibull, start: Schedule, rng: Array) -> None:
-        self.instance, self.park = instance, make_park(instance)
+    def __init__(self, instance: Weibull, park: Park, start: Schedule, rng: Array) -> None:
+        self.instance, self.park = instance, park
         self.state = _empty_state(len(instance.machines), len(instance.jobs), rng)
         self.length = max(float(self.park.duration.mean()), 1e-9)
         self.load(start)
@@ -248,5 +248,8 @@ class _Walker:
 
 
 def search(instance: Weibull, run: Run) -> None:
-    start = by_release_lpt(Floor(instance, first_free=False, renews=True)).schedule()
-    anneal(run, lambda number: _Walker(instance, start, random_state(run.seed, number)), 5000 * len(instance.jobs))
+    floor = by_release_lpt(Floor(instance, first_free=False, renews=True))
+    park, start = floor.park, floor.schedule()
+    anneal(
+        run, lambda number: _Walker(instance, park, start, random_state(run.seed, number)), 5000 * len(instance.jobs)
+    )

@@ -1,11 +1,11 @@
-"""Generated plans that resemble the real ones, and the bundled examples."""
+"""Generated plans that resemble the real ones."""
 
 import math
 import random
 from collections import Counter
+from typing import Protocol
 
 from maintopt.instances.annual_plan.data import AnnualPlan, Job, Team
-from maintopt.parameters import AnnualPlanShape
 
 _TRADES = "mechanic electrician lubricator instrumentation welder inspector hydraulics rigger".split()
 _AREAS = "crushing grinding flotation filtering stockyard utilities".split()
@@ -29,7 +29,18 @@ def _skill_name(index: int) -> str:
     return f"{_AREAS[area]} {_TRADES[trade]}" + (f" {site + 1}" if site else "")
 
 
-def generate(jobs: int, seed: int, shape: AnnualPlanShape) -> AnnualPlan:
+class Shape(Protocol):
+    """The generator's parameters. The problem's module gives their meanings and defaults."""
+
+    weeks: int
+    skills: int | None
+    machines: int | None
+    load: float
+    team_cost: float
+    second_skill: float
+
+
+def generate(jobs: int, seed: int, shape: Shape) -> AnnualPlan:
     """Recurring jobs on machines, a few skills that carry most of the work, and some windows that nothing fits."""
     rng = random.Random(seed)
     horizon = 168 * shape.weeks
@@ -71,19 +82,3 @@ def generate(jobs: int, seed: int, shape: AnnualPlanShape) -> AnnualPlan:
         for number in range(math.ceil(hours[skill] / (shape.load * horizon)) + rng.randrange(2))
     ]
     return AnnualPlan(name=f"annual-plan-{jobs}-{seed}", jobs=tuple(made), teams=tuple(teams))
-
-
-def four_jobs() -> AnnualPlan:
-    """Tables 2 and 3 of Coelho, Souza and Cota. They count inclusive periods, so `earliest` is their E - 1."""
-    rows = [("mechanic", 0, 6, 2, 10), ("mechanic", 2, 10, 3, 20), ("electric", 3, 9, 3, 10), ("electric", 0, 4, 2, 20)]
-    jobs = tuple(
-        Job(id=str(number), skill=skill, machine="A", earliest=earliest, latest=latest, duration=hours, penalty=penalty)
-        for number, (skill, earliest, latest, hours, penalty) in enumerate(rows, 1)
-    )
-    teams = tuple(Team(id=f"T{n}", skills=(s,), available_until=10) for n, s in enumerate(("mechanic", "electric"), 1))
-    return AnnualPlan(name="four-jobs", jobs=jobs, teams=teams)
-
-
-def plant() -> AnnualPlan:
-    shape = AnnualPlanShape(weeks=13, skills=14, load=0.55, team_cost=100, second_skill=0.15)
-    return generate(2000, 1, shape).model_copy(update={"name": "plant"})

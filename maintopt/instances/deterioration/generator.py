@@ -1,13 +1,23 @@
 """Generated instances with the ranges of the paper's."""
 
 import random
+from typing import Protocol
 
 from maintopt.instances.blocks import require_size
 from maintopt.instances.deterioration.data import Deterioration, Job, Machine
-from maintopt.parameters import DeteriorationShape
 
 
-def generate(jobs: int, seed: int, shape: DeteriorationShape) -> Deterioration:
+class Shape(Protocol):
+    """The generator's parameters. The problem's module gives their meanings and defaults."""
+
+    machines: int | None
+    min_factor: float
+    max_factor: float
+    max_maintenance: int
+    unrelated: float
+
+
+def generate(jobs: int, seed: int, shape: Shape) -> Deterioration:
     rng = random.Random(seed)
     count = shape.machines or max(2, min(50, jobs // 10))
     require_size(jobs, count)
@@ -21,8 +31,3 @@ def generate(jobs: int, seed: int, shape: DeteriorationShape) -> Deterioration:
         factors = tuple(round(rng.uniform(shape.min_factor, shape.max_factor), 2) for _ in machines)
         made.append(Job(id=f"J{j + 1}", durations=durations, factors=factors))
     return Deterioration(name=f"deterioration-{jobs}-{seed}", machines=machines, jobs=tuple(made))
-
-
-def cutting_shop() -> Deterioration:
-    shape = DeteriorationShape(machines=3, max_factor=1.15, max_maintenance=15, unrelated=0.2)
-    return generate(16, 1, shape).model_copy(update={"name": "cutting-shop"})

@@ -2,18 +2,27 @@
 
 import math
 import random
+from typing import Literal, Protocol
 
 from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.instances.technicians.data import Job, Maintenance, Technician, Technicians
-from maintopt.parameters import TechniciansShape
 
 DURATION, PERIOD, FIRST_WINDOW, MAX_LATENESS = 48, 150, (130, 210), 200
 COMPETENCES = {"low": (0.5, 0.6, 0.75, 0.8), "high": (1.0, 1.2, 1.5, 1.6)}
 SLACK = {"strict": (0, 15), "large": (20, 90)}  # of an interval, beyond the time that its technician needs
 
 
-def generate(jobs: int, seed: int, shape: TechniciansShape) -> Technicians:
+class Shape(Protocol):
+    """The generator's parameters. The problem's module gives their meanings and defaults."""
+
+    availability: Literal["strict", "large"]
+    competence: Literal["low", "high"]
+    technicians: int
+    alpha: float
+
+
+def generate(jobs: int, seed: int, shape: Shape) -> Technicians:
     """A technician's intervals come often enough for each window's lateness limit, so every instance has a schedule."""
     if jobs > (most := limits.OCCURRENCES * 3):
         raise InputError(f"the technicians generator makes at most {most:,} jobs, to keep to the limit on occurrences")
@@ -46,7 +55,3 @@ def generate(jobs: int, seed: int, shape: TechniciansShape) -> Technicians:
         ),
         technicians=tuple(technicians),
     )
-
-
-def press() -> Technicians:
-    return generate(13, 7, TechniciansShape(technicians=3, competence="low")).model_copy(update={"name": "press"})

@@ -18,7 +18,7 @@ from maintopt.models.formulation import Formulation
 DEPOT = ""  # the dummy job 0; no id is empty
 
 
-class Model(Formulation):
+class Model(Formulation[AnnualPlan, Schedule]):
     """Variables are indexed by ids: y[job, team], z[team], c[job, team], x[job, next job, team], r[job, job]."""
 
     @staticmethod

@@ -19,7 +19,13 @@ def one_team_each(ticks: Ticks) -> float:
     )
 
 
+def _refine(ticks: Ticks, run: Run) -> None:
+    from maintopt.models.annual_plan.refinement import refine
+
+    refine(ticks, run)
+
+
 def prove(instance: AnnualPlan, run: Run) -> None:
     ticks = Ticks(instance)
     run.ledger.raise_bound(one_team_each(ticks), "jobs that never fit, and one team for each skill")
-    isolate("maintopt.models.annual_plan.refinement:refine", ticks, run)
+    isolate(_refine, ticks, run)

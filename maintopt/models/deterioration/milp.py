@@ -12,7 +12,7 @@ from maintopt.models.deterioration.columns import columns_of, length
 from maintopt.models.formulation import Formulation
 
 
-class Model(Formulation):
+class Model(Formulation[Deterioration, Schedule]):
     """x[job, machine, slot], s[machine, slot], a[job, machine, slot] and q[machine, slot], by ids; slots count from 0."""
 
     @staticmethod

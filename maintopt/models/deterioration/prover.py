@@ -6,9 +6,15 @@ from maintopt.runtime.isolation import isolate
 from maintopt.runtime.run import Run
 
 
+def _generate_columns(instance: Deterioration, run: Run) -> None:
+    from maintopt.models.deterioration.exact import close_gap
+
+    close_gap(instance, run)
+
+
 def prove(instance: Deterioration, run: Run) -> None:
     shortest = [min(job.durations) for job in instance.jobs]
     run.ledger.raise_bound(max(*shortest, sum(shortest) / len(instance.machines)), "the work alone, shared evenly")
     if subsets.in_reach(len(instance.jobs), len(instance.machines)) and run.await_schedule():
         subsets.close_gap(instance, run.within(0.7 * run.left()))
-    isolate("maintopt.models.deterioration.exact:close_gap", instance, run)
+    isolate(_generate_columns, instance, run)

@@ -8,6 +8,7 @@ import numpy as np
 
 from maintopt.instances.flow_shop import FlowShop
 from maintopt.instances.flow_shop.arrays import Line, to_schedule
+from maintopt.kernels.tardiness import least_tardiness
 from maintopt.models.flow_shop.patterns import least_to_go
 from maintopt.models.flow_shop.root_bound import shortest_times
 from maintopt.models.flow_shop.tree import FOUND, FRONTIER, LIMIT, Guide, Tree, explore, make_trees
@@ -30,20 +31,6 @@ def _useful_sets(line: Line, i: int) -> Array:
     return ~(as_good & (~as_good.T | (sets < sets[:, None]))).any(axis=1)
 
 
-def _queue(line: Line, time: Array, tail: Array, starts: Array) -> Array:
-    """The least tardiness cost of each set of jobs on one machine, from each start, at mean times."""
-    sets = np.arange(2**line.jobs)
-    member = sets[:, None] >> np.arange(line.jobs) & 1
-    work, sizes, table = member @ time, member.sum(axis=1), np.full((len(sets), len(starts)), np.inf)
-    table[0] = 0
-    for size in range(1, line.jobs + 1):
-        for last in range(line.jobs):
-            own = sets[(sizes == size) & (member[:, last] > 0)]
-            late = line.penalty[last] * (starts + work[own, None] + tail[last] - line.due[last]).clip(0)
-            table[own] = np.minimum(table[own], table[own ^ 1 << last] + late)
-    return table
-
-
 def _guide(line: Line, patterns: list[Array]) -> Guide:
     times, mass, machines = shortest_times(line), line.probability.sum(), range(line.machines)
     tail, costs = times[::-1].cumsum(axis=0)[::-1] - times, line.stop_cost.reshape(-1, line.sets)
@@ -56,6 +43,8 @@ def _guide(line: Line, patterns: list[Array]) -> Guide:
     mean, lead = mean + pace[:, None], credit.max()
     cells = max(1, min(512, TABLE_CELLS // line.machines >> line.jobs))
     cell_time = max(2 * (mean.sum(axis=1).max() + mean_tail.max()) / cells, 1e-9)
+    starts = cell_time * np.arange(cells) - lead
+    queues = [least_tardiness(mean[i], line.due - mean_tail[i], line.penalty, starts) for i in machines]
     return Guide(
         histories=len(patterns[0]) // line.sets,
         useful=np.ravel([_useful_sets(line, i) for i in machines]),
@@ -64,8 +53,7 @@ def _guide(line: Line, patterns: list[Array]) -> Guide:
         tail=tail.flatten(),
         cells=cells,
         cell_time=cell_time,
-        queue=mass
-        * np.ravel([_queue(line, mean[i], mean_tail[i], cell_time * np.arange(cells) - lead) for i in machines]),
+        queue=mass * np.ravel(queues),
         shift=np.ravel(lead - credit),
         by_due=np.argsort(line.due, kind="stable"),
     )

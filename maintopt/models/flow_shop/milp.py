@@ -12,7 +12,7 @@ from maintopt.models.formulation import Formulation
 HEALTH_SCALE = 1000  # keeps the margin of 1e-6 at a state's edge far above the solver's tolerance
 
 
-class Model(Formulation):
+class Model(Formulation[FlowShop, Schedule]):
     """By indices from 0: x[job, position], y[machine, position, activity] and phi[machine, position, set as a bit mask]."""
 
     @staticmethod

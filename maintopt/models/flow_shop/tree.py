@@ -121,7 +121,9 @@ def _extend(line: Line, g: Guide, t: Tree, depth: int, i: int, rest: int, others
     for s in range(width):
         t.earliest[(i + 1) * width + s] = np.inf
     for plan in range(t.first[depth * m + i], t.first[depth * m + i + 1]):
-        for mask in range(0 if t.promise[plan] == np.inf else line.sets if depth else 1):
+        if t.promise[plan] == np.inf:
+            continue
+        for mask in range(line.sets if depth else 1):
             pattern, stop = t.history[plan] * line.sets + mask, i * line.sets + mask
             if depth and not (g.useful[stop] and g.possible[i * g.histories * line.sets + pattern]):
                 continue

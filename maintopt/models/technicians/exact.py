@@ -11,6 +11,7 @@ import numpy as np
 
 from maintopt.instances.technicians import Technicians
 from maintopt.instances.technicians.arrays import Workshop, to_schedule
+from maintopt.kernels.tardiness import least_tardiness
 from maintopt.models.technicians import curves
 from maintopt.models.technicians.curves import size, x_of, y_of
 from maintopt.runtime.jit import Array, inner, kernel, whole
@@ -163,28 +164,17 @@ def _explore(shop: Workshop, s: Stack, halt: Array) -> bool:
     return False
 
 
-@kernel
-def _fill_table(shop: Workshop, table: Array, cell_time: float) -> None:
-    for jobs in range(1, len(table)):
-        work = 0.0
-        for job in range(shop.jobs):
-            work += shop.duration[job] * (jobs >> job & 1)
-        table[jobs] = np.inf
-        for last in range(shop.jobs):
-            for cell in range(table.shape[1] * (jobs >> last & 1)):
-                late = shop.alpha * max(0.0, cell * cell_time + work - shop.due[last])
-                table[jobs, cell] = min(table[jobs, cell], table[jobs ^ 1 << last, cell] + late)
-
-
 def in_reach(shop: Workshop) -> bool:
     return shop.jobs <= MOST_JOBS and shop.occurrences <= MOST_OCCURRENCES
 
 
 def _make_stack(shop: Workshop) -> Stack:
     n, count, depth = shop.jobs, shop.occurrences, shop.jobs + shop.occurrences + 1
-    table = np.zeros((2**n, min(256, 2**22 >> n)) if n <= MOST_TABLE_JOBS else (0, 1))
-    cell_time = max(1.2 * (shop.duration.sum() + count * shop.length.max(initial=0)) / table.shape[1], 1e-9)
-    _fill_table(shop, table, cell_time)
+    cells = min(256, 2**22 >> n) if n <= MOST_TABLE_JOBS else 1
+    cell_time = max(1.2 * (shop.duration.sum() + count * shop.length.max(initial=0)) / cells, 1e-9)
+    table = np.zeros((0, 1))
+    if n <= MOST_TABLE_JOBS:
+        table = least_tardiness(shop.duration, shop.due, np.full(n, shop.alpha), cell_time * np.arange(cells))
     vertices = 2 * (n + 5 * count + 8)
     return Stack(
         np.argsort(shop.due, kind="stable"),

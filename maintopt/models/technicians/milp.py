@@ -11,7 +11,7 @@ from maintopt.instances.technicians.arrays import make_workshop, to_arrays, to_s
 from maintopt.models.formulation import Formulation
 
 
-class Model(Formulation):
+class Model(Formulation[Technicians, Schedule]):
     """Activities count from 0: the jobs, then the occurrences. t[a] starts, y[a, b] is 1 if a precedes b, x[a, slot] staffs."""
 
     @staticmethod

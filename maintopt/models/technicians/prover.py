@@ -7,11 +7,17 @@ from maintopt.runtime.isolation import isolate
 from maintopt.runtime.run import Run
 
 
+def _price_time(instance: Technicians, run: Run) -> None:
+    from maintopt.models.technicians.prices import raise_by_prices
+
+    raise_by_prices(instance, run)
+
+
 def prove(instance: Technicians, run: Run) -> None:
     shop = make_workshop(instance)
     run.ledger.raise_bound(shop.alpha * float((shop.duration - shop.due).clip(0).sum()), "each job on its own")
     if exact.in_reach(shop) and shop.jobs <= exact.QUICK_JOBS and run.await_schedule():
         exact.close_gap(instance, shop, run.within(run.left() / 2))
-    isolate("maintopt.models.technicians.prices:raise_by_prices", instance, run)
+    isolate(_price_time, instance, run)
     if exact.in_reach(shop) and run.await_schedule():
         exact.close_gap(instance, shop, run)

@@ -139,9 +139,8 @@ class _Partitioning:
         return verdict
 
 
-def close_gap(subject: tuple[Weibull, float], run: Run) -> None:
+def close_gap(instance: Weibull, low: float, run: Run) -> None:
     """Try the best known makespan first. Where that is too hard, work up to it from the bound."""
-    instance, low = subject
     state, ledger = _Partitioning(instance, run), run.ledger
     high, step, effort = math.inf, 1.0, 200_000_000
     while not run.over() and step > 1e-3 and ledger.target() < math.inf:

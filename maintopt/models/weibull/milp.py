@@ -11,7 +11,7 @@ from maintopt.models.formulation import Formulation
 from maintopt.models.weibull.subsets import best_blocks, earliest_end, make_tables, release_order
 
 
-class Model(Formulation):
+class Model(Formulation[Weibull, Schedule]):
     """x[machine, set] is 1 if the machine does just these jobs, in their best order. Bit j of a set is the jth job."""
 
     @staticmethod

@@ -9,10 +9,16 @@ from maintopt.runtime.run import Run
 MOST_JOBS_IN_MASK = 62
 
 
+def _partition(subject: tuple[Weibull, float], run: Run) -> None:
+    from maintopt.models.weibull.exact import close_gap
+
+    close_gap(*subject, run)
+
+
 def prove(instance: Weibull, run: Run) -> None:
     for bound in free_split_bounds(make_park(instance)):
         run.ledger.raise_bound(bound, "work split freely among machines and blocks")
         if run.over():
             return
     if len(instance.jobs) <= MOST_JOBS_IN_MASK and run.await_schedule():
-        isolate("maintopt.models.weibull.exact:close_gap", (instance, run.ledger.bound), run)
+        isolate(_partition, (instance, run.ledger.bound), run)

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from maintopt.formats.annual_plan.tables import as_cell, as_limit
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.calendar import to_moment
-from maintopt.instances.annual_plan.tables import as_cell, as_limit
 from maintopt.instances.base import TOLERANCE
 from maintopt.validation.annual_plan.reasons import outsourcing_reasons
 from maintopt.validation.verdict import show
@@ -40,7 +40,10 @@ def _changes(instance: AnnualPlan, schedule: Schedule, initial: Schedule) -> lis
         old, new = before.get(job), after.get(job)
         if old and new and old.team == new.team and abs(old.start - new.start) <= TOLERANCE:
             continue
-        kind = "added" if not old else "moved" if new else "outsourced" if job in known else "removed"
+        if new:
+            kind = "moved" if old else "added"
+        else:
+            kind = "outsourced" if job in known else "removed"
         places = {key: f"{e.team} at {when(instance, e.start)}" for key, e in (("from", old), ("to", new)) if e}
         changes.append({"job": job, "change": kind, **places})
     return changes

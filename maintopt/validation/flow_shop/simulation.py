@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 
 from maintopt.instances.flow_shop import FlowShop, Scenario, Schedule
-from maintopt.parameters import Parameters
 from maintopt.validation.flow_shop.checker import costs, steps
 from maintopt.validation.sample import Simulation
 
@@ -22,9 +21,7 @@ def _remixed(instance: FlowShop, count: int, rng: random.Random) -> Iterator[Sce
         yield Scenario(probability=1 / count, processing=table("processing"), maintenance=table("maintenance"))
 
 
-def simulate(
-    instance: FlowShop, schedule: Schedule, planned: float, samples: int, seed: int, _: Parameters
-) -> Simulation:
+def simulate(instance: FlowShop, schedule: Schedule, planned: float, samples: int, seed: int) -> Simulation:
     """A draw in which an interval is overrun is costed as if the machine ran on."""
     rng = random.Random(f"fresh {seed}")  # no whole number, as an instance's seed is, gives this stream
     if instance.distributions is None:

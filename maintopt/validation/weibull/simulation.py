@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from maintopt.instances.weibull import Machine, RepairTime, Schedule, Weibull
-from maintopt.parameters import Parameters
 from maintopt.validation.sample import Simulation
 from maintopt.validation.weibull.checker import expected_failures, steps
 
@@ -26,9 +25,7 @@ def _repair_time(machine: Machine, failures: Array, rng: np.random.Generator) ->
     return np.bincount(np.repeat(np.arange(len(failures)), failures), times, len(failures))
 
 
-def simulate(
-    instance: Weibull, schedule: Schedule, planned: float, samples: int, seed: int, _: Parameters
-) -> Simulation:
+def simulate(instance: Weibull, schedule: Schedule, planned: float, samples: int, seed: int) -> Simulation:
     """A repair leaves the age as it was, so the failures during a job are Poisson."""
     rng = np.random.default_rng(seed)
     machines, release = {m.id: m for m in instance.machines}, {job.id: job.release for job in instance.jobs}

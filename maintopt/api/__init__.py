@@ -1,0 +1,1 @@
+"""A module for each public verb, with the class that it returns."""

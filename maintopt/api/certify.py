@@ -1,0 +1,130 @@
+"""Certifying a schedule from any source: check it, bound its instance, and try to beat it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from maintopt.api.solve import Result, conclude, new_run
+from maintopt.api.versions import versions
+from maintopt.instances.base import FORMAT_VERSION, TOLERANCE, Instance
+from maintopt.instances.identity import identity, other_instance
+from maintopt.models.tolerances import SOLVER_FEASIBILITY
+from maintopt.problems import methods, registry
+from maintopt.reports.terminal import counted
+from maintopt.runtime.ledger import Progress, meets, optimality_tolerance, relative_gap
+from maintopt.runtime.supervisor import supervise
+from maintopt.validation.verdict import Verdict, Violation
+
+SHARE_BEFORE_CROSS_CHECK = 0.7
+Finding = Literal["invalid", "optimal", "within", "beaten"]
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The checker's finding on a schedule, beside a bound on its instance. `best` is the run that gave the bound."""
+
+    instance: Instance = field(repr=False)
+    schedule: Any = field(repr=False)
+    verdict: Finding
+    checked: Verdict = field(repr=False)
+    best: Result | None = field(default=None, repr=False)
+    made_for: str | None = None
+    cross_check: str | None = None
+    tolerances: dict[str, float] = field(default_factory=dict, repr=False)
+    versions: dict[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        return self.checked.feasible
+
+    @property
+    def objective(self) -> float | None:
+        return self.checked.objective
+
+    @property
+    def violations(self) -> tuple[Violation, ...]:
+        return self.checked.violations
+
+    @property
+    def bound(self) -> float | None:
+        return self.best.bound if self.best else None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def status(self) -> str:
+        """As a solution's status: a schedule that is beaten, or within some gap, is `feasible`."""
+        return self.verdict if self.verdict in ("invalid", "optimal") else "feasible"
+
+    @property
+    def better(self) -> Result | None:
+        return self.best if self.verdict == "beaten" else None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "problem": self.instance.problem,
+            "version": FORMAT_VERSION,
+            **{name: getattr(self, name) for name in ("verdict", "status", "bound", "gap")},
+            **self.checked.to_dict(),
+            "bound_method": self.best.bound_method if self.best else None,
+            "instance": identity(self.instance),
+            **{name: getattr(self, name) for name in ("made_for", "cross_check", "tolerances", "versions")},
+            "interrupted": bool(self.best and self.best.interrupted),
+            "warnings": list(self.best.warnings if self.best else ()),
+            "better": self.better.to_dict() if self.better else None,
+        }
+
+
+def _stranger(instance: Instance, verdict: Verdict) -> str | None:
+    """A file with no fingerprint can still show by its ids that it belongs to another instance."""
+    unknown, missing = (sum(v.rule == rule for v in verdict.violations) for rule in ("unknown-job", "missing-job"))
+    if 2 * (unknown + missing) > len(instance.jobs) and unknown:
+        return f"it seems: {unknown:,} of its jobs are not in this one"
+    return None
+
+
+def certify(
+    instance: Instance,
+    schedule: Any,
+    *,
+    time_limit: float | None = None,
+    cross_check: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Certificate:
+    """No figure that comes with the schedule is read. Raises CrossCheckError if the two solvers disagree."""
+    problem = registry.of(instance)
+    claim = identity(schedule.instance) if isinstance(schedule, Result) else None
+    claim = schedule.get("instance") if isinstance(schedule, Mapping) else claim
+    schedule = problem.as_schedule(instance, schedule)
+    run = replace(new_run(instance, time_limit, seed=seed, workers=workers), cross_check=cross_check)
+    checked = problem.check(instance, schedule)
+    certificate = Certificate(
+        instance, schedule, "invalid", checked, tolerances={"rules": TOLERANCE}, versions=versions()
+    )
+    certificate = replace(certificate, made_for=other_instance(claim, instance) or _stranger(instance, checked))
+    if not checked.feasible or checked.objective is None:
+        return certificate
+
+    def work() -> None:
+        run.ledger.accept(schedule, checked)
+        methods.auto(problem, instance, run.within(run.left() * (SHARE_BEFORE_CROSS_CHECK if cross_check else 1)))
+        if cross_check:
+            methods.second_opinion(problem, instance, run)
+
+    best = conclude(instance, "auto", run, supervise(work, run, progress))
+    objective, margin = checked.objective, optimality_tolerance(checked.objective)
+    verdict: Finding = "within"
+    if best.bound is not None and meets(best.bound, objective):
+        verdict = "optimal"
+    elif best.objective is not None and best.objective < objective - margin / 2:
+        verdict = "beaten"
+    count = run.ledger.cross_checks
+    outcome = f"CBC agrees on {counted(count, 'model')}" if count else "not done: CBC finished no model in the time"
+    tolerances = certificate.tolerances | {"optimality": margin, "solver_feasibility": SOLVER_FEASIBILITY}
+    return replace(
+        certificate, verdict=verdict, best=best, cross_check=outcome if cross_check else None, tolerances=tolerances
+    )

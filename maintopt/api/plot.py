@@ -1,0 +1,89 @@
+"""The report on a result, a certificate or a plain schedule."""
+
+from typing import Any
+
+from maintopt.api import summaries
+from maintopt.api.certify import Certificate
+from maintopt.api.solve import Result
+from maintopt.instances.base import Instance
+from maintopt.problems import registry
+from maintopt.reports.figures import BLUE, Grid, Section, chart, lines
+from maintopt.reports.page import Report
+from maintopt.reports.terminal import figure
+from maintopt.validation.verdict import Verdict
+
+MOST_VIOLATIONS = 5000
+TONES = {"optimal": "good", "beaten": "warning", "unknown": "warning", "invalid": "bad", "infeasible": "bad"}
+
+
+def _breakdown(verdict: Verdict) -> Section:
+    names, values = [part.replace("_", " ") for part in verdict.breakdown], list(verdict.breakdown.values())
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": names,
+        "x": values,
+        "text": list(map(figure, values)),
+        "marker": {"color": BLUE},
+    }
+    return Section(
+        "What the objective is made of",
+        figure=chart([bars], "", "", 90 + 34 * len(names), yaxis={"autorange": "reversed"}),
+    )
+
+
+def _history(result: Result) -> list[Section]:
+    """The axis starts around where the two lines end, since the first schedules can be far off."""
+    if not result.history or result.objective is None:
+        return []
+    moments = [*result.history[:: 1 + len(result.history) // 2000], result.history[-1]]
+    series = {}
+    for name in ("objective", "bound"):
+        if points := [(round(p.seconds, 3), getattr(p, name)) for p in moments if getattr(p, name) is not None]:
+            series[name] = [*points, (max(result.seconds, points[-1][0]), points[-1][1])]
+    low = result.objective if result.bound is None else result.bound
+    margin = max(2 * (result.objective - low), 0.03 * result.objective, 1e-3)
+    view = {"range": [max(low - margin, -0.02 * margin), result.objective + margin]}
+    picture = lines(series, "seconds", "", "hv", yaxis=view, xaxis={"rangemode": "tozero"})
+    return [
+        Section(
+            "Objective and bound over time",
+            "The optimum lies between the two. Double-click to see all values.",
+            picture,
+        )
+    ]
+
+
+def _is_about(subject: Any, instance: Instance) -> bool:
+    """A claim holds only for the instance that it was proven on."""
+    has_claim = isinstance(subject, Certificate | Result)
+    return has_claim and (subject.instance is instance or subject.instance.fingerprint() == instance.fingerprint())
+
+
+def _sections(instance: Instance, schedule: Any, verdict: Verdict, found: dict[str, Any] | None) -> list[Section]:
+    problem = registry.of(instance)
+    if verdict.feasible:
+        found = found or problem.views().details(instance, schedule, None)
+        return [_breakdown(verdict), *problem.views().sections(instance, schedule, found)]
+    broken = [(violation.rule, violation.message) for violation in verdict.violations[:MOST_VIOLATIONS]]
+    return [Section("Broken rules", grid=Grid(("rule", "what is wrong"), broken))]
+
+
+def plot(instance: Instance, subject: Any) -> Report:
+    """The verdict first, then the costs and the charts. The schedule is checked against `instance` before it is drawn."""
+    problem, is_own = registry.of(instance), _is_about(subject, instance)
+    title = f"{instance.name or 'unnamed'} ({instance.problem})"
+    if is_own and subject.schedule is None:
+        return Report(title, summaries.headline(subject), TONES[subject.status], [], [])
+    schedule = problem.as_schedule(instance, subject.schedule if isinstance(subject, Certificate) else subject)
+    verdict = problem.check(instance, schedule)
+    if is_own and isinstance(subject, Certificate):
+        sections = _sections(instance, schedule, verdict, None) + (_history(subject.best) if subject.best else [])
+        headline, facts = summaries.certificate_headline(subject), summaries.certificate_rows(subject)
+        return Report(title, headline, TONES.get(subject.verdict, ""), facts[1:], sections)
+    if is_own:
+        sections = _sections(instance, schedule, verdict, subject.details) + _history(subject)
+        facts = summaries.result_rows(subject)
+        return Report(title, summaries.headline(subject), TONES.get(subject.status, ""), facts[1:], sections)
+    tone = "" if verdict.feasible else "bad"
+    return Report(title, summaries.verdict_headline(verdict), tone, [], _sections(instance, schedule, verdict, None))

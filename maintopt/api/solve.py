@@ -1,0 +1,156 @@
+"""Solving: the wiring between a problem's methods, its checker and the result."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from maintopt.errors import InputError
+from maintopt.instances.base import FORMAT_VERSION, Instance
+from maintopt.instances.identity import identity
+from maintopt.problems import parameters, registry
+from maintopt.runtime.budget import DEFAULT_SECONDS, count_workers, require_budget, require_seed
+from maintopt.runtime.ledger import Ledger, Progress, meets, optimality_tolerance, relative_gap
+from maintopt.runtime.run import Run
+from maintopt.runtime.supervisor import supervise
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+CLOSING_SECONDS_PER_JOB = 2e-5  # building, checking and explaining the last schedule
+
+
+@dataclass(frozen=True)
+class Result:
+    """`schedule` has passed the checker, and `objective` is the checker's. `optimal` and `infeasible` are proven."""
+
+    instance: Instance = field(repr=False)
+    method: str
+    status: Status
+    objective: float | None
+    bound: float | None
+    schedule: Any = field(repr=False)
+    seconds: float
+    seed: int
+    bound_method: str | None = None
+    message: str | None = None
+    interrupted: bool = False
+    breakdown: dict[str, float] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict, repr=False)
+    warnings: tuple[str, ...] = ()
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def seconds_to_best(self) -> float | None:
+        final = self.history[-1].objective if self.history else None
+        if final is None:
+            return None
+        return next(p.seconds for p in self.history if p.objective is not None and abs(p.objective - final) <= 1e-6)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The solution file."""
+        fields = ("method", "status", "objective", "bound", "gap", "seconds", "seed", "bound_method", "message")
+        return {
+            "problem": self.instance.problem,
+            "version": FORMAT_VERSION,
+            **{name: getattr(self, name) for name in fields},
+            "interrupted": self.interrupted,
+            "warnings": list(self.warnings),
+            "instance": identity(self.instance),
+            "breakdown": self.breakdown,
+            **self.details,
+            "schedule": None if self.schedule is None else self.schedule.model_dump(mode="json", exclude_none=True),
+        }
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    solver: str = "highs",
+    params: Mapping[str, Any] | None = None,
+    initial: Any = None,
+    freeze_before: Any = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Schedule an instance. With no limit of either kind it takes at most 60 s. Ctrl-C returns the best so far."""
+    problem = registry.of(instance)
+    settings = parameters.parse(problem.method(method).parameters, params, f"method {method}")
+    initial = None if initial is None else problem.as_schedule(instance, initial)
+    brief = problem.brief(instance, initial, freeze_before)
+    run = new_run(brief.instance, time_limit, iterations, seed, workers, solver, initial)
+
+    def work() -> None:
+        if reason := problem.obstacle(brief.instance):
+            run.ledger.refute(reason)
+        else:
+            problem.perform(method, brief.instance, run, settings)
+
+    result = conclude(brief.instance, method, run, supervise(work, run, progress))
+    return replace(result, instance=instance, details=result.details | brief.details)
+
+
+def new_run(
+    instance: Instance,
+    time_limit: float | None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    solver: str = "highs",
+    initial: Any = None,
+) -> Run:
+    require_budget(time_limit, iterations)
+    require_seed(seed)
+    if solver not in ("highs", "cbc"):
+        raise InputError(f"solver should be highs or cbc, not {solver!r}")
+    deadline = time_limit or (DEFAULT_SECONDS if iterations is None else math.inf)
+    deadline = max(deadline / 2, deadline - CLOSING_SECONDS_PER_JOB * instance._size())
+    checker = registry.of(instance).check
+    ledger = Ledger(lambda schedule: checker(instance, schedule))
+    return Run(ledger, deadline, seed, count_workers(workers), iterations, solver, initial=initial)
+
+
+def conclude(instance: Instance, method: str, run: Run, interrupted: bool) -> Result:
+    """Turn a ledger into a result. A claim that a checked schedule contradicts is withdrawn."""
+    problem, ledger = registry.of(instance), run.ledger
+    objective, schedule = ledger.best()
+    bound, bound_method, message = ledger.bound, ledger.bound_method, ledger.refutation
+    details, breakdown = dict(ledger.details), {}
+    status: Status
+    if schedule is None:
+        status = "unknown" if message is None else "infeasible"
+        bound = bound if message is None else -math.inf
+        message = message or f"{method} found no valid schedule before it stopped"
+    else:
+        breakdown = ledger.verdict.breakdown
+        details |= problem.views().details(instance, schedule, run.initial)
+        if message is not None or bound > objective + 10 * optimality_tolerance(objective):
+            ledger.warn(f"a checked schedule contradicts the bound ({message or bound_method}), so it is withdrawn")
+            bound, message = -math.inf, None
+        if meets(0.0, objective):
+            bound, bound_method = 0.0, "no cost is negative"
+        status = "optimal" if meets(bound, objective) else "feasible"
+        bound = objective if status == "optimal" and objective - bound < 1e-6 else bound
+    return Result(
+        instance=instance,
+        method=method,
+        status=status,
+        objective=None if schedule is None else objective,
+        bound=bound if math.isfinite(bound) else None,
+        schedule=schedule,
+        seconds=round(ledger.now(), 3),
+        seed=run.seed,
+        bound_method=bound_method if math.isfinite(bound) else None,
+        message=message,
+        interrupted=interrupted,
+        breakdown=breakdown,
+        details=details,
+        warnings=tuple(ledger.warnings),
+        history=tuple(ledger.history),
+    )

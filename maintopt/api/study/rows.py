@@ -1,0 +1,86 @@
+"""The rows of results.csv. Every schedule is checked here again, wherever it was made."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from maintopt.api.check import check
+from maintopt.errors import InputError
+from maintopt.instances.base import Instance
+from maintopt.runtime.ledger import meets, optimality_tolerance, relative_gap
+
+
+@dataclass(frozen=True)
+class Row:
+    """`status` and `bound` are the run's own; `gap` and `proven` use the best bound that the study has for the instance."""
+
+    instance: str
+    problem: str | None
+    method: str
+    seed: int | None
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    best_bound: float | None = None
+    gap: float | None = None
+    proven: bool = False
+    best_known: float | None = None
+    deviation: float | None = None
+    seconds: float | None = None
+    seconds_to_best: float | None = None
+    reason: str | None = None
+    solution: str | None = None
+
+
+def grouped(rows: Iterable[Row], *fields: str) -> dict[Any, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple(getattr(row, name) for name in fields)].append(row)
+    return groups
+
+
+def judged(row: Row, instance: Instance, answer: Mapping[str, Any]) -> Row:
+    if "failure" in answer:
+        return replace(row, status="failed", reason=answer["failure"], solution=None)
+    row = replace(
+        row, bound=answer.get("bound"), seconds=answer.get("seconds"), seconds_to_best=answer.get("seconds_to_best")
+    )
+    if answer["schedule"] is None:
+        return replace(row, status=answer["status"], reason=answer.get("message"))
+    try:
+        verdict = check(instance, answer["schedule"])
+    except InputError as error:
+        return replace(row, status="failed", reason=str(error))
+    if not verdict.feasible or verdict.objective is None:
+        return replace(row, status="invalid", reason=verdict.violations[0].message)
+    proven = row.bound is not None and meets(row.bound, verdict.objective)
+    reason = "; ".join(answer.get("warnings", ())) or None
+    return replace(row, status="optimal" if proven else "feasible", objective=verdict.objective, reason=reason)
+
+
+def _deviation(objective: float, best: float) -> float | None:
+    if best:
+        return (objective - best) / abs(best)
+    return None if objective > 1e-9 else 0.0
+
+
+def compared(rows: Iterable[Row], helpers: Iterable[Row], reference: Mapping[str, float]) -> list[Row]:
+    """Set each row against its instance's best bound and best known value. `helpers` give only bounds."""
+    rows = list(rows)
+    bounds, known = {}, {}
+    for (label,), own in grouped([*rows, *helpers], "instance").items():
+        best = min((row.objective for row in own if row.objective is not None), default=float("inf"))
+        true = (row.bound for row in own if row.bound is not None and row.bound <= best + optimality_tolerance(best))
+        bounds[label], known[label] = max(true, default=None), best
+
+    def compare(row: Row) -> Row:
+        bound, best = bounds[row.instance], reference.get(row.instance, known[row.instance])
+        if row.objective is None:
+            return replace(row, best_bound=bound)
+        gap = relative_gap(row.objective, None if bound is None else min(bound, row.objective))
+        deviation = _deviation(row.objective, best)
+        proven = bound is not None and meets(bound, row.objective)
+        return replace(row, best_bound=bound, gap=gap, proven=proven, best_known=best, deviation=deviation)
+
+    return list(map(compare, rows))

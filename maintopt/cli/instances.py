@@ -1,0 +1,58 @@
+"""The commands that make, convert and list instances."""
+
+from typing import Annotated, Any
+
+import typer
+
+from maintopt.api.generate import generate as generate_instance
+from maintopt.api.read import read
+from maintopt.api.write import write
+from maintopt.cli import options as o
+from maintopt.formats.names import INSTANCE_SUFFIXES
+from maintopt.problems import registry
+from maintopt.reports import terminal
+
+
+def generate(
+    problem: Annotated[str, typer.Argument(help="See `maintopt list`.")],
+    output: o.Output,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="How many jobs.")] = None,
+    seed: o.Seed = 0,
+    param: o.Params = None,
+) -> None:
+    """Make a random instance. As .xlsx, it is a template for your own."""
+    o.prepare(output, INSTANCE_SUFFIXES)
+    write(generate_instance(problem, jobs, seed=seed, params=o.pairs(param)), output)
+    terminal.say(f"saved {output}")
+
+
+def convert(
+    instance: o.InstanceName,
+    output: o.Output,
+    column: o.Columns = None,
+    decimal: o.Decimal = None,
+    dates: o.Dates = None,
+) -> None:
+    """Write an instance in another format, or its MILP as .mps or .lp."""
+    o.prepare(output, INSTANCE_SUFFIXES, instance)
+    write(read(instance, **o.reading(column, decimal, dates)), output)
+    terminal.say(f"saved {output}")
+
+
+def list_all() -> None:
+    """Show the problems, their methods and parameters, and the examples."""
+
+    def defaults(parameters: Any) -> str:
+        fields = parameters.model_fields.items()
+        return " ".join(f"{name}={'auto' if field.default is None else field.default}" for name, field in fields)
+
+    for problem in registry.PROBLEMS.values():
+        print(f"{problem.name}: {problem.about}")
+        for name, method in problem.methods.items():
+            print(f"  {name:13} {method.about}")
+            if method.parameters.model_fields:
+                print(f"  {'':13}   {defaults(method.parameters)}")
+        print(f"  {'(generate)':13} {defaults(problem.shape)}")
+        if problem.risk is not None:
+            print(f"  {'(simulate)':13} {defaults(problem.risk) or 'no parameters'}")
+        print(f"  {'(examples)':13} {' '.join(f'example:{name}' for name in problem.examples)}\n")

@@ -1,0 +1,190 @@
+"""The commands that make or judge one schedule."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from maintopt.api import certify as certifying
+from maintopt.api import check as checking
+from maintopt.api import simulate as simulating
+from maintopt.api import solve as solving
+from maintopt.api import summaries
+from maintopt.api.plot import plot
+from maintopt.api.read import read, read_schedule, read_solution
+from maintopt.api.solve import Result
+from maintopt.api.write import write
+from maintopt.cli import options as o
+from maintopt.formats.names import SOLUTION_SUFFIXES
+from maintopt.reports import terminal
+
+REPORT = (".html", ".htm")
+
+
+def _unused_name(stem: str) -> Path:
+    names = (Path(f"{stem}{f'-{number}' if number > 1 else ''}.json") for number in range(1, 10**6))
+    return next(name for name in names if not name.exists())
+
+
+def _save(subject: Any, result: Result | None, output: Path | None, report: Path | None) -> list[tuple[str, str]]:
+    rows = []
+    if output is not None and result is not None and result.schedule is not None:
+        write(result, output)
+        rows.append(("saved", str(output)))
+    if report is not None:
+        plot(subject.instance, subject).write_html(report)
+        rows.append(("report", str(report)))
+    return rows
+
+
+def solve(
+    instance: o.InstanceName,
+    method: Annotated[str, typer.Option(metavar="M", help="See `maintopt list`.")] = "auto",
+    time_limit: o.TimeLimit = None,
+    iterations: o.Iterations = None,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    solver: Annotated[str, typer.Option(metavar="highs|cbc", help="The MILP solver.")] = "highs",
+    param: o.Params = None,
+    initial: Annotated[Path | None, typer.Option(metavar="SOLUTION", help="A schedule to start from.")] = None,
+    freeze_before: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Keep the jobs that --initial starts before this date or hour.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save as .json, .xlsx or .csv.")
+    ] = None,
+    report: o.ReportFile = None,
+    as_json: o.AsJson = False,
+    column: o.Columns = None,
+    decimal: o.Decimal = None,
+    dates: o.Dates = None,
+) -> None:
+    """Find a schedule, check it and bound it."""
+    o.prepare(output, SOLUTION_SUFFIXES, instance, initial)
+    o.prepare(report, REPORT, instance, initial)
+    data = read(instance, **(reading := o.reading(column, decimal, dates)))
+    start = None if initial is None else read_schedule(initial, data, **reading)
+    with terminal.progress_display() as progress:
+        result = solving.solve(
+            data,
+            method,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            workers=workers,
+            solver=solver,
+            params=o.pairs(param),
+            initial=start,
+            freeze_before=freeze_before,
+            progress=progress,
+        )
+    o.finish_undisturbed()
+    if output is None and result.interrupted and not as_json:
+        output = _unused_name("maintopt-interrupted")
+    rows = summaries.result_rows(result)
+    try:
+        rows += _save(result, result, output, None if result.interrupted else report)
+    finally:
+        if as_json:
+            o.print_json(result.to_dict())
+        else:
+            terminal.say(summaries.headline(result), "bold")
+            terminal.print_rows(rows)
+    raise typer.Exit(130 if result.interrupted else int(result.schedule is None))
+
+
+def check(
+    instance: o.InstanceName,
+    solution: o.SolutionFile,
+    as_json: o.AsJson = False,
+    column: o.Columns = None,
+    decimal: o.Decimal = None,
+    dates: o.Dates = None,
+) -> None:
+    """List every rule that a schedule breaks, and its cost."""
+    data = read(instance, **(reading := o.reading(column, decimal, dates)))
+    schedule, made_for = read_solution(solution, data, **reading)
+    verdict = checking.check(data, schedule)
+    if made_for:
+        terminal.say(f"note: {solution} was made for another instance ({made_for})", stderr=True)
+    if as_json:
+        o.print_json(verdict.to_dict())
+    else:
+        terminal.say(summaries.verdict_headline(verdict), "bold")
+        terminal.print_rows(terminal.breakdown_rows(verdict.breakdown) if verdict.feasible else [])
+        terminal.print_violations(verdict)
+    raise typer.Exit(int(not verdict.feasible))
+
+
+def certify(
+    instance: o.InstanceName,
+    solution: o.SolutionFile,
+    time_limit: o.TimeLimit = None,
+    cross_check: Annotated[bool, typer.Option("--cross-check", help="Put the bounding model to CBC as well.")] = False,
+    seed: o.Seed = 0,
+    workers: o.Workers = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the better schedule, if there is one.")
+    ] = None,
+    report: o.ReportFile = None,
+    as_json: o.AsJson = False,
+    column: o.Columns = None,
+    decimal: o.Decimal = None,
+    dates: o.Dates = None,
+) -> None:
+    """Check a schedule, and prove how far it is from the optimum."""
+    o.prepare(output, SOLUTION_SUFFIXES, instance, solution)
+    o.prepare(report, REPORT, instance, solution)
+    data = read(instance, **(reading := o.reading(column, decimal, dates)))
+    schedule, made_for = read_solution(solution, data, **reading)
+    with terminal.progress_display() as progress:
+        certificate = certifying.certify(
+            data,
+            schedule,
+            time_limit=time_limit,
+            cross_check=cross_check,
+            seed=seed,
+            workers=workers,
+            progress=progress,
+        )
+    o.finish_undisturbed()
+    certificate = replace(certificate, made_for=made_for or certificate.made_for)
+    interrupted, rows = (
+        certificate.best is not None and certificate.best.interrupted,
+        summaries.certificate_rows(certificate),
+    )
+    if certificate.better and output is None:
+        rows.append(("", "-o FILE saves the better schedule"))
+    try:
+        rows += _save(certificate, certificate.better, output, None if interrupted else report)
+    finally:
+        if as_json:
+            o.print_json(certificate.to_dict())
+        else:
+            terminal.say(summaries.certificate_headline(certificate), "bold")
+            terminal.print_violations(certificate.checked)
+            terminal.print_rows(rows)
+    raise typer.Exit(130 if interrupted else int(not certificate.feasible))
+
+
+def simulate(
+    instance: o.InstanceName,
+    solution: o.SolutionFile,
+    samples: Annotated[int, typer.Option(metavar="N", help="How many fresh draws.")] = 1000,
+    seed: o.Seed = 0,
+    param: o.Params = None,
+    as_json: o.AsJson = False,
+    column: o.Columns = None,
+    decimal: o.Decimal = None,
+    dates: o.Dates = None,
+) -> None:
+    """Try a schedule on random durations or failures."""
+    data = read(instance, **(reading := o.reading(column, decimal, dates)))
+    schedule = read_schedule(solution, data, **reading)
+    outcome = simulating.simulate(data, schedule, samples=samples, seed=seed, params=o.pairs(param))
+    if as_json:
+        o.print_json(outcome.to_dict())
+    else:
+        terminal.say(f"mean: {terminal.figure(outcome.mean)} over {outcome.samples:,} fresh samples", "bold")
+        terminal.print_rows(summaries.simulation_rows(outcome))

@@ -1,0 +1,74 @@
+"""The command that compares methods."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from maintopt.api.study import verb
+from maintopt.api.study.rows import Row
+from maintopt.cli import options as o
+from maintopt.reports import terminal
+
+
+def _show(row: Row, done: int, total: int) -> None:
+    outcome = row.reason if row.objective is None else terminal.figure(row.objective)
+    terminal.say(
+        f"[{done}/{total}] {row.instance}, {row.method}, seed {row.seed or 0}: {row.status}: {outcome}", stderr=True
+    )
+
+
+def study(
+    instances: Annotated[
+        list[str], typer.Argument(metavar="INSTANCE...", help="Files, folders, patterns or examples.")
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Runs found there are not repeated.")
+    ],
+    methods: Annotated[str, typer.Option(metavar="A,B", help="See `maintopt list`.")] = "",
+    seeds: Annotated[int, typer.Option(metavar="N", help="Run with the seeds 0 to N - 1.")] = 1,
+    time_limit: o.TimeLimit = None,
+    iterations: o.Iterations = None,
+    param: Annotated[list[str] | None, typer.Option(metavar="[METHOD.]KEY=VALUE", help="See `maintopt list`.")] = None,
+    reference: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="With the columns file and best_known.")
+    ] = None,
+    solutions: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=FOLDER", help="Outside solutions, named like the instances.")
+    ] = None,
+    bound: Annotated[
+        bool, typer.Option(help="Where no method gives a bound, run auto once an instance for one.")
+    ] = True,
+    workers: Annotated[int, typer.Option(metavar="N", help="Threads in each run.")] = 1,
+    processes: Annotated[
+        int | None, typer.Option(metavar="N", help="Runs at a time. [default: cores / workers]")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    column: o.Columns = None,
+    decimal: o.Decimal = None,
+    dates: o.Dates = None,
+) -> None:
+    """Run instances × methods × seeds, and write gap tables."""
+    from maintopt.api.study.tables import by_method
+
+    rows = verb.study(
+        instances,
+        [name.strip() for name in methods.split(",") if name.strip()],
+        output,
+        seeds=seeds,
+        time_limit=time_limit,
+        iterations=iterations,
+        params=o.pairs(param),
+        reference=reference,
+        solutions=o.pairs([word if "=" in word else f"outside={word}" for word in solutions or ()], "--solutions"),
+        bound=bound,
+        workers=workers,
+        processes=processes,
+        scheduler=scheduler,
+        reading=o.reading(column, decimal, dates),
+        progress=_show,
+    )
+    if grid := by_method(rows).grid:
+        terminal.print_table([grid.header, *grid.rows])
+    terminal.say(f"saved {output / 'results.csv'}, tables.md, tables.tex and report.html")
+    raise typer.Exit(int(all(row.status in ("failed", "invalid") for row in rows)))

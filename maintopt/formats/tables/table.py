@@ -1,0 +1,51 @@
+"""A table's columns, and its rows as they are written."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from maintopt.formats.tables.cells import from_names, from_text
+
+Kind = Literal["name", "names", "text", "number", "whole", "time", "date"]  # a time is a number or a date
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return from_text(value)
+    return from_names(value) if isinstance(value, list | tuple) else value
+
+
+@dataclass(frozen=True)
+class Table:
+    """`needed` columns must be there and filled. With `item`, rows are jobs or the like, and keep their other columns."""
+
+    name: str
+    needed: Mapping[str, Kind]
+    optional: Mapping[str, Kind] = field(default_factory=dict)
+    required: bool = True
+    item: str | None = None
+
+    @cached_property
+    def columns(self) -> dict[str, Kind]:
+        return {**self.needed, **self.optional}
+
+    def rows(self, records: Iterable[Mapping[str, Any]]) -> list[Sequence[Any]]:
+        """The header and the cells. A key that is no column is written too, for the reader's eyes only."""
+        records = list(records)
+        columns = list(self.columns | {key: None for record in records for key in record if key != "extra"})
+        extras = list({key: None for record in records for key in record.get("extra") or ()})
+
+        return [
+            [*columns, *map(from_text, extras)],
+            *(
+                [_cell(r.get(key)) for key in columns] + [_cell((r.get("extra") or {}).get(key)) for key in extras]
+                for r in records
+            ),
+        ]
+
+
+SETTINGS = Table("settings", {"setting": "name"}, {"value": "text"}, required=False)
+
+
+SUMMARY = Table("summary", SETTINGS.needed, SETTINGS.optional, required=False)

@@ -1,0 +1,53 @@
+"""The English and Portuguese names that are known for tables, columns and settings."""
+
+from maintopt.formats.tables.cells import plain_word
+
+KNOWN_AS = {
+    "id": "code, number, no, codigo, numero",
+    "jobs": "job, orders, work orders, tasks, ordens, ordens de servico, tarefas, os",
+    "teams": "team, crews, equipes, equipas",
+    "machines": "machine, equipment, assets, maquinas, equipamentos",
+    "technicians": "technician, staff, tecnicos",
+    "job": "job id, order, order id, order no, order number, work order, work order id, work order no, work order number, wo, "
+    "ordem, ordem de servico, os, id da ordem, numero da ordem",
+    "team": "team id, crew, equipe, equipa",
+    "machine": "machine id, equipment, equipment id, asset, asset id, maquina, equipamento, ativo",
+    "instance": "file, name",
+    "best_known": "best, optimum, reference",
+    "technician": "tecnico",
+    "activity": "atividade",
+    "scenario": "cenario",
+    "skill": "required skill, trade, craft, specialty, speciality, especialidade, habilidade",
+    "skills": "skill, trade, trades, craft, crafts, specialty, speciality, especialidade, especialidades, habilidades",
+    "earliest": "earliest start, earliest date, start, start date, window start, release, release date, from, "
+    "inicio, data inicio, data de inicio, inicio da janela, inicio mais cedo",
+    "latest": "latest end, latest finish, latest date, end, end date, finish, window end, due, due date, deadline, to, "
+    "fim, data fim, data de fim, fim da janela, termino, prazo, data limite",
+    "duration": "hours, duration hours, estimated hours, processing time, duracao, horas, tempo",
+    "penalty": "outsourcing cost, penalty cost, penalidade, multa, custo de terceirizacao",
+    "available_until": "availability, available, horizon, disponibilidade, disponivel ate, horizonte",
+    "cost": "team cost, custo",
+    "shifts": "shift, shift pattern, turno, turnos",
+    "holidays": "holiday, feriados",
+    "unavailable": "unavailability, absences, downtime, indisponibilidade, indisponibilidades, paradas",
+    "available": "availability, disponibilidade",
+    "from": "start, de, inicio",
+    "to": "end, until, ate, fim",
+    "start": "start time, start date, inicio",
+    "date": "day, holiday, data, dia, feriado",
+    "due": "due date, deadline, prazo",
+    "release": "release date, liberacao",
+    "age": "idade",
+    "factor": "fator",
+    "competence": "competencia",
+    "maintenance_time": "tempo de manutencao",
+    "repair_time": "tempo de reparo",
+    "settings": "parameters, configuracao, configuracoes, parametros",
+    "setting": "key, parameter, parametro",
+    "value": "valor",
+    "schedule": "plan, programacao, plano",
+}
+
+
+def names_for(*words: str) -> frozenset[str]:
+    return frozenset(plain_word(name) for word in words for name in [word, *KNOWN_AS.get(word, "").split(",")]) - {""}

@@ -1,0 +1,3 @@
+"""What the solvers are asked to keep to."""
+
+SOLVER_FEASIBILITY = 1e-7

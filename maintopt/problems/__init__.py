@@ -1,0 +1,1 @@
+"""What a problem is, the methods that all have, and for each problem its methods, parameters and examples."""

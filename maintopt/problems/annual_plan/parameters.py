@@ -1,0 +1,49 @@
+"""The parameters of the annual plan's generator, methods and simulation."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from maintopt.problems.parameters import Cost, Count, Parameters, Share, default
+
+DEVIATION = "how far durations may stray: three standard deviations, as a share"
+
+
+class AnnualPlanShape(Parameters):
+    weeks: Annotated[int, Field(ge=1, le=520)] = default(52, "how long the plan is")
+    skills: Annotated[int, Field(ge=1, le=5000)] | None = default(None, "how many skills; by default by size")
+    machines: Count | None = default(None, "how many machines; by default one for 25 jobs")
+    load: Annotated[float, Field(ge=0.05, le=10)] = default(0.3, "the share of its time that a team is busy")
+    team_cost: Cost = default(1, "what it costs to use a team")
+    second_skill: Share = default(0, "the share of teams that have two skills")
+
+
+class Robustness(Parameters):
+    deviation: Share = default(0, f"{DEVIATION}; above 0, the plan gets slack")
+
+
+class Positioning(Parameters):
+    jpa: Literal["inverted", "direct"] = default(
+        "inverted", "place each job as late (inverted) or as early (direct) as it fits"
+    )
+
+
+class IteratedSearch(Positioning):
+    ils_max: Count = default(70, "stop after so many rounds with no gain")
+    k_max: Count = default(15, "the most random swaps in one shake")
+    rd_max: Count = default(40, "end a random descent after so many swaps with no gain")
+
+
+class SimulatedSearch(IteratedSearch):
+    deviation: Share = default(0.2, DEVIATION)
+    n_fast: Count = default(100, "samples that judge an order during the search")
+    n_deep: Count = default(1000, "samples that judge the best orders at the end")
+    promote: bool = default(True, "also move jobs that samples often lose up the order; not in the paper")
+
+
+class DurationRisk(Positioning):
+    deviation: Share = default(0.2, DEVIATION)
+    policy: Literal["replan", "execute"] | None = default(
+        None,
+        "execute (keep teams and order) or replan (decode the order anew); by default execute, but replan for sim-ils",
+    )

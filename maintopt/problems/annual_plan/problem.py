@@ -1,0 +1,156 @@
+"""The annual plan's methods."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from maintopt.errors import InputError
+from maintopt.instances.annual_plan import AnnualPlan, Schedule
+from maintopt.instances.annual_plan.generator import generate
+from maintopt.problems import methods
+from maintopt.problems.annual_plan.examples import four_jobs, plant
+from maintopt.problems.annual_plan.parameters import (
+    AnnualPlanShape,
+    DurationRisk,
+    IteratedSearch,
+    Positioning,
+    Robustness,
+    SimulatedSearch,
+)
+from maintopt.problems.methods import common
+from maintopt.problems.parameters import Parameters
+from maintopt.problems.problem import Brief, Method, Problem
+from maintopt.runtime.run import Run
+from maintopt.validation.annual_plan.checker import check, pin_clashes
+from maintopt.validation.sample import Simulation
+from maintopt.validation.verdict import Verdict
+
+if TYPE_CHECKING:
+    from maintopt.formats.tables.layout import Layout
+    from maintopt.formats.text import Rows
+    from maintopt.models.annual_plan.milp import Model
+    from maintopt.reports.views import Views
+
+
+def _jpa(instance: AnnualPlan, run: Run, parameters: Positioning) -> None:
+    from maintopt.heuristics.annual_plan.positioning import jpa
+
+    jpa(instance, run, parameters.jpa)
+
+
+def _dispatch(instance: AnnualPlan, run: Run, parameters: Positioning) -> None:
+    from maintopt.heuristics.annual_plan.positioning import dispatch
+
+    dispatch(instance, run, parameters.jpa)
+
+
+def _ils(instance: AnnualPlan, run: Run, parameters: IteratedSearch) -> None:
+    from maintopt.heuristics.annual_plan.ils import ils
+
+    ils(instance, run, parameters)
+
+
+def _sim_ils(instance: AnnualPlan, run: Run, parameters: SimulatedSearch) -> None:
+    from maintopt.heuristics.annual_plan.ils import sim_ils
+
+    sim_ils(instance, run, parameters)
+
+
+class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
+    name = "annual-plan"
+    instance = AnnualPlan
+    schedule = Schedule
+    shape = AnnualPlanShape
+    about = "a plant's year of work orders: teams, windows and outsourcing"
+    default_jobs = 2000
+    examples = {"four-jobs": four_jobs, "plant": plant}
+    risk = DurationRisk
+    text_header = 3
+
+    @cached_property
+    def methods(self) -> dict[str, Method[AnnualPlan, Any]]:
+        return common(self) | {
+            "auto": Method(methods.COMMON["auto"][0], self._auto, Robustness),
+            "jpa": Method("the paper's positioning of the jobs, in the order given", _jpa, Positioning),
+            "dispatch": Method("the best of the paper's 384 rules", _dispatch, Positioning),
+            "ils": Method("the paper's iterated local search", _ils, IteratedSearch),
+            "sim-ils": Method("the paper's simheuristic", _sim_ils, SimulatedSearch),
+        }
+
+    def check(self, instance: AnnualPlan, schedule: Schedule) -> Verdict:
+        return check(instance, schedule)
+
+    def search(self, instance: AnnualPlan, run: Run) -> None:
+        from maintopt.heuristics.annual_plan.search import search
+
+        search(instance, run)
+
+    def prove(self, instance: AnnualPlan, run: Run) -> None:
+        from maintopt.models.annual_plan.prover import prove
+
+        prove(instance, run)
+
+    def formulation(self) -> "type[Model]":
+        from maintopt.models.annual_plan.milp import Model
+
+        return Model
+
+    def generate(self, jobs: int, seed: int, shape: AnnualPlanShape) -> AnnualPlan:
+        return generate(jobs, seed, shape)
+
+    def layout(self) -> "Layout[AnnualPlan, Schedule]":
+        from maintopt.formats.annual_plan.tables import LAYOUT
+
+        return LAYOUT
+
+    def views(self) -> "Views[AnnualPlan, Schedule]":
+        from maintopt.reports.annual_plan.views import VIEWS
+
+        return VIEWS
+
+    def obstacle(self, instance: AnnualPlan) -> str | None:
+        return pin_clashes(instance)
+
+    def parse_text(self, rows: "Rows") -> AnnualPlan:
+        from maintopt.formats.annual_plan.benchmark_text import parse
+
+        return parse(rows)
+
+    def simulate(
+        self, instance: AnnualPlan, schedule: Schedule, planned: float, samples: int, seed: int, risk: DurationRisk
+    ) -> Simulation:
+        from maintopt.problems.annual_plan.risk import simulate
+
+        return simulate(instance, schedule, planned, samples, seed, risk)
+
+    def brief(self, instance: AnnualPlan, initial: Schedule | None, freeze_before: Any) -> Brief[AnnualPlan]:
+        from maintopt.problems.annual_plan.replan import freeze
+
+        if freeze_before is None:
+            return Brief(instance)
+        if initial is None:
+            raise InputError("--freeze-before needs --initial")
+        return Brief(freeze(instance, initial, freeze_before), {"frozen_before": str(freeze_before)})
+
+    def perform(self, method: str, instance: AnnualPlan, run: Run, parameters: Parameters) -> None:
+        """An earlier plan need not be valid any more. Our own methods end by moving jobs back to where it had them."""
+        from maintopt.problems.annual_plan.replan import tidy
+
+        chosen = self.method(method)
+        if run.initial is not None:
+            run.ledger.submit(run.initial)
+        if run.initial is None or method not in methods.COMMON or parameters != chosen.parameters():
+            chosen.run(instance, run, parameters)
+        else:
+            chosen.run(instance, run.within(0.85 * run.left()), parameters)
+            tidy(instance, run)
+
+    def _auto(self, instance: AnnualPlan, run: Run, parameters: Robustness) -> None:
+        if not parameters.deviation:
+            return methods.auto(self, instance, run)
+        from maintopt.problems.annual_plan.slack import plan_with_slack
+
+        plan_with_slack(instance, run.within(0.85 * run.left()), parameters.deviation)
+        # The bound is that of the planned durations. It is not expected to meet a plan that pays for slack.
+        bounding = run.within(methods.SECONDS_TO_BOUND_AFTERWARDS)
+        return methods.prove(self, instance, replace(bounding, takes_schedules=False))

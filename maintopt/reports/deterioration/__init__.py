@@ -1,1 +1,0 @@
-"""How schedules of the deterioration problem are shown."""

@@ -1,1 +1,0 @@
-"""How schedules of the flow-shop problem are shown."""

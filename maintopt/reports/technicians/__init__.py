@@ -1,1 +1,0 @@
-"""How schedules of the technicians problem are shown."""

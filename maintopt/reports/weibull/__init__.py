@@ -1,1 +1,0 @@
-"""How schedules of the weibull problem are shown."""

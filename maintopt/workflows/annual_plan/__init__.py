@@ -1,1 +1,0 @@
-"""Planning under uncertain durations, and replanning."""
