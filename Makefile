@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel
+.PHONY: demo test lint wheel oldest
 
 demo: .venv/.product
 	mkdir -p demo
@@ -18,6 +18,13 @@ lint: .venv/.dev
 
 wheel: .venv/.dev
 	.ci/wheel $(BIN)/python
+
+oldest: .venv/.dev
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
+	$(BIN)/uv pip install --quiet --python build/oldest --resolution lowest-direct -e '.[cluster]'
+	$(BIN)/uv pip install --quiet --python build/oldest hypothesis playwright psutil pytest pytest-xdist
+	build/oldest/bin/pytest -n 2
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -27,6 +27,10 @@ class SolverError(RuntimeError):
     """A solver crashed or gave an answer that cannot be used."""
 
 
+class ClusterError(RuntimeError):
+    """A study has lost its cluster."""
+
+
 class CrossCheckError(RuntimeError):
     """Two solvers contradict each other, so no certificate is given."""
 

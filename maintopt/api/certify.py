@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from maintopt.api.solve import Result, conclude, new_run
 from maintopt.api.versions import versions
+from maintopt.errors import CrossCheckError
 from maintopt.instances.base import FORMAT_VERSION, TOLERANCE, Instance
 from maintopt.instances.identity import identity, other_instance
 from maintopt.models.tolerances import SOLVER_FEASIBILITY
@@ -116,12 +117,14 @@ def certify(
             methods.second_opinion(problem, instance, run)
 
     best = conclude(instance, "auto", run, supervise(work, run, progress))
-    objective, margin = checked.objective, optimality_tolerance(checked.objective)
+    objective, margin = checked.objective, optimality_tolerance(checked.objective, run.ledger.leeway)
     verdict: Finding = "within"
-    if best.bound is not None and meets(best.bound, objective):
+    if best.bound is not None and meets(best.bound, objective, run.ledger.leeway):
         verdict = "optimal"
     elif best.objective is not None and best.objective < objective - margin / 2:
         verdict = "beaten"
+    if cross_check and run.ledger.withdrawn:
+        raise CrossCheckError(f"there is no certificate: {best.warnings[-1]}")
     count = run.ledger.cross_checks
     outcome = f"CBC agrees on {counted(count, 'model')}" if count else "not done: CBC finished no model in the time"
     tolerances = certificate.tolerances | {"optimality": margin, "solver_feasibility": SOLVER_FEASIBILITY}

@@ -63,7 +63,7 @@ def _is_about(subject: Any, instance: Instance) -> bool:
 def _sections(instance: Instance, schedule: Any, verdict: Verdict, found: dict[str, Any] | None) -> list[Section]:
     problem = registry.of(instance)
     if verdict.feasible:
-        found = found or problem.views().details(instance, schedule, None)
+        found = found or problem.views().details(instance, schedule, None, {})
         return [_breakdown(verdict), *problem.views().sections(instance, schedule, found)]
     broken = [(violation.rule, violation.message) for violation in verdict.violations[:MOST_VIOLATIONS]]
     return [Section("Broken rules", grid=Grid(("rule", "what is wrong"), broken))]

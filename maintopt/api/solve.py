@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from maintopt.errors import InputError
 from maintopt.instances.base import FORMAT_VERSION, Instance
 from maintopt.instances.identity import identity
-from maintopt.problems import parameters, registry
-from maintopt.runtime.budget import DEFAULT_SECONDS, count_workers, require_budget, require_seed
+from maintopt.problems import methods, parameters, registry
+from maintopt.runtime.budget import DEFAULT_SECONDS, count_workers, require_budget, require_seed, require_solver
 from maintopt.runtime.ledger import Ledger, Progress, meets, optimality_tolerance, relative_gap
 from maintopt.runtime.run import Run
 from maintopt.runtime.supervisor import supervise
@@ -92,8 +91,17 @@ def solve(
         else:
             problem.perform(method, brief.instance, run, settings)
 
-    result = conclude(brief.instance, method, run, supervise(work, run, progress))
-    return replace(result, instance=instance, details=result.details | brief.details)
+    for warning in brief.warnings:
+        run.ledger.warn(warning)
+    interrupted = supervise(work, run, progress)
+    was_cut_short = interrupted or run.left() <= 0
+    if run.ledger.best()[1] is None and run.ledger.refutation is None and (was_cut_short or method in methods.COMMON):
+        if (plain := problem.plain_schedule(brief.instance)) is not None and run.ledger.submit(plain):
+            run.ledger.warn(f"{method} stopped before it had a schedule, so this is a plain one; give it more time")
+    run.ledger.details |= brief.details
+    if brief.instance is not instance and (schedule := run.ledger.best()[1]) is not None:
+        run.ledger.accept(schedule, problem.check(instance, schedule), force=True)  # for the parts of its cost
+    return conclude(instance, method, run, interrupted)
 
 
 def new_run(
@@ -107,12 +115,11 @@ def new_run(
 ) -> Run:
     require_budget(time_limit, iterations)
     require_seed(seed)
-    if solver not in ("highs", "cbc"):
-        raise InputError(f"solver should be highs or cbc, not {solver!r}")
+    require_solver(solver)
     deadline = time_limit or (DEFAULT_SECONDS if iterations is None else math.inf)
     deadline = max(deadline / 2, deadline - CLOSING_SECONDS_PER_JOB * instance._size())
     checker = registry.of(instance).check
-    ledger = Ledger(lambda schedule: checker(instance, schedule))
+    ledger = Ledger(lambda schedule: checker(instance, schedule), instance._leeway())
     return Run(ledger, deadline, seed, count_workers(workers), iterations, solver, initial=initial)
 
 
@@ -129,13 +136,13 @@ def conclude(instance: Instance, method: str, run: Run, interrupted: bool) -> Re
         message = message or f"{method} found no valid schedule before it stopped"
     else:
         breakdown = ledger.verdict.breakdown
-        details |= problem.views().details(instance, schedule, run.initial)
-        if message is not None or bound > objective + 10 * optimality_tolerance(objective):
+        details |= problem.views().details(instance, schedule, run.initial, details)
+        if message is not None or bound > objective + optimality_tolerance(objective):
             ledger.warn(f"a checked schedule contradicts the bound ({message or bound_method}), so it is withdrawn")
-            bound, message = -math.inf, None
+            bound, message, ledger.withdrawn = -math.inf, None, True
         if meets(0.0, objective):
             bound, bound_method = 0.0, "no cost is negative"
-        status = "optimal" if meets(bound, objective) else "feasible"
+        status = "optimal" if meets(bound, objective, ledger.leeway) else "feasible"
         bound = objective if status == "optimal" and objective - bound < 1e-6 else bound
     return Result(
         instance=instance,

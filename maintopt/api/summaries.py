@@ -5,17 +5,22 @@ from typing import Any
 from maintopt.api.certify import Certificate
 from maintopt.api.solve import Result
 from maintopt.problems import registry
-from maintopt.reports.terminal import breakdown_rows, counted, figure, percent
+from maintopt.reports.terminal import breakdown_rows, counted, figure, floor_figure, percent
 from maintopt.validation.sample import Simulation
 from maintopt.validation.verdict import Verdict
+
+
+def _what_is_known(objective: float | None, bound: float | None) -> str:
+    if bound is None:
+        return f"costs {figure(objective)}; no bound is known"
+    return f"costs {figure(objective)}; no plan can cost less than {floor_figure(bound)}"
 
 
 def headline(result: Result) -> str:
     if result.status == "optimal":
         return f"optimal: {figure(result.objective)}, proven"
     if result.status == "feasible":
-        known = "no bound is known" if result.gap is None else f"within {percent(result.gap)} of the optimum"
-        return f"feasible: {figure(result.objective)}, {known}"
+        return f"feasible: {_what_is_known(result.objective, result.bound)}"
     return f"{result.status}: {result.message}"
 
 
@@ -25,13 +30,11 @@ def verdict_headline(verdict: Verdict) -> str:
 
 
 def certificate_headline(certificate: Certificate) -> str:
-    objective, gap = figure(certificate.objective), certificate.gap
+    objective = figure(certificate.objective)
     if certificate.better is not None:
         return f"beaten: {objective} is valid, but there is a schedule of {figure(certificate.better.objective)}"
     if certificate.verdict == "within":
-        return f"valid: {objective}, " + (
-            "no bound is known" if gap is None else f"within {percent(gap)} of the optimum"
-        )
+        return f"valid: {_what_is_known(certificate.objective, certificate.bound)}"
     return f"optimal: {objective}, proven" if certificate.feasible else verdict_headline(certificate.checked)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import typer
 
 from maintopt.cli import instances, schedules, study
-from maintopt.errors import CrossCheckError, InputError, InvalidScheduleError
+from maintopt.errors import ClusterError, CrossCheckError, InputError, InvalidScheduleError
 from maintopt.reports import terminal
 
 app = typer.Typer(
@@ -38,9 +38,9 @@ def main() -> None:
         app(prog_name="maintopt")
     except SystemExit as stop:
         code = stop.code
-    except (InputError, CrossCheckError) as error:
+    except (InputError, CrossCheckError, ClusterError) as error:
         terminal.say(f"error: {error}", "red", stderr=True)
-        code = 1 if isinstance(error, InvalidScheduleError | CrossCheckError) else 2
+        code = 1 if isinstance(error, InvalidScheduleError | CrossCheckError | ClusterError) else 2
     except KeyboardInterrupt:
         code = 130
     with suppress(OSError):

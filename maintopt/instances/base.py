@@ -73,6 +73,10 @@ class Instance(Record):
         """In jobs, or what takes as long to check."""
         return len(self.jobs)
 
+    def _leeway(self) -> float:
+        """The most that the tolerance can take off a schedule's objective, short of letting more jobs fit."""
+        return 0.0
+
     def fingerprint(self) -> str:
         """A SHA-256 of the data, whatever the name and the file format."""
         text = self.model_dump_json(exclude={"name"}, exclude_defaults=True)

@@ -1,6 +1,6 @@
 """The schedule of both parallel-machine problems: blocks of jobs, with one maintenance between two blocks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from maintopt import limits
 from maintopt.errors import InputError
@@ -59,3 +59,14 @@ def split_at(sequence: Iterable[int], maintained_before: Iterable[bool]) -> list
             blocks.append([])
         blocks[-1].append(int(job))
     return blocks if blocks[-1] else []
+
+
+def one_job_a_block(machines: Sequence[Item], jobs: Sequence[Item], time: Callable[[int, int], float]) -> Schedule:
+    """Each job in turn goes where it would end first, after a maintenance. `time(machine, job)` is its duration."""
+    loads = [0.0] * len(machines)
+    plan: Blocks = [[] for _ in machines]
+    for job in range(len(jobs)):
+        _, k = min((load + time(k, job), k) for k, load in enumerate(loads))
+        loads[k] += time(k, job)
+        plan[k].append([job])
+    return from_indices(machines, jobs, plan)

@@ -1,10 +1,7 @@
 """One job on one machine, in all scenarios at once."""
 
-from maintopt.instances.base import TOLERANCE
 from maintopt.instances.flow_shop.arrays import Line
 from maintopt.runtime.jit import Array, inner
-
-OVERRUN = 0.999 * TOLERANCE
 
 
 @inner
@@ -39,7 +36,7 @@ def run_job(line: Line, i: int, job: int, mask: int, used: Array, source: int, t
                 state += used[time + s] >= line.threshold[h]
             used[time + s] = line.factor[state] * line.processing[planned + s]
     for k in range(line.activities):
-        kept, most, over = 1.0 - (mask >> k & 1), line.interval[i * line.activities + k] + OVERRUN, 0
+        kept, most, over = 1.0 - (mask >> k & 1), line.interval[i * line.activities + k] + line.overrun, 0
         before, after = source + k * width, target + k * width
         for s in range(width):
             hours = kept * used[before + s] + used[time + s]

@@ -35,10 +35,12 @@ class Chain(NamedTuple):
     path: Array
 
 
-def _sources(shop: Workshop, slot: Array, earliest: Array, latest: Array) -> tuple[Array, Array]:
+def _sources(shop: Workshop, slot: Array, earliest: Array, latest: Array, overlap: float = 0) -> tuple[Array, Array]:
     ends = np.maximum.accumulate(latest + shop.length[slot])
     first = np.searchsorted(ends, earliest + shop.length[slot] - shop.reach - 4 * EPSILON)
-    return first, (np.searchsorted(earliest + shop.length[slot], latest + 4 * EPSILON, "right") - first).clip(0)
+    return first, (np.searchsorted(earliest + shop.length[slot], latest + overlap + 4 * EPSILON, "right") - first).clip(
+        0
+    )
 
 
 def _sorted(shop: Workshop, slot: Array, earliest: Array, latest: Array) -> tuple[Array, Array, Array]:
@@ -46,14 +48,16 @@ def _sorted(shop: Workshop, slot: Array, earliest: Array, latest: Array) -> tupl
     return slot[order], earliest[order], latest[order]
 
 
+def is_whole(shop: Workshop) -> bool:
+    """Starts are tied to the data and to each other by sums alone. So with whole numbers, some optimum has whole starts."""
+    rules = [shop.period, shop.close, shop.reach, shop.origin]
+    times = np.concatenate([shop.duration, shop.due, shop.earliest, shop.latest, shop.length, rules])
+    return bool((times == times.round()).all())
+
+
 def cut_slots(shop: Workshop, steps: float) -> tuple[Array, Array, Array]:
     """The slots in pieces, as fine as lets a chain be found in about so many steps."""
-    span = shop.latest - shop.earliest
-    times = np.concatenate([shop.duration, shop.due, shop.earliest, shop.latest, shop.length])
-    # Starts are tied to the data and to each other by sums alone. So with whole numbers, some optimum has whole starts.
-    grain = float(
-        all(time == round(time) for time in [*times.tolist(), shop.period, shop.close, shop.reach, shop.origin])
-    )
+    span, grain = shop.latest - shop.earliest, float(is_whole(shop))
     span, width = span + grain, max(span.sum() / 50_000, shop.period / 2000, grain, 1e-9)
     while True:
         count = np.ceil(span / width).clip(1).astype(np.int64)
@@ -66,10 +70,10 @@ def cut_slots(shop: Workshop, steps: float) -> tuple[Array, Array, Array]:
         width *= 1.3
 
 
-def make_chain(shop: Workshop, slot: Array, earliest: Array, latest: Array) -> Chain | None:
-    """None if it would be too large."""
+def make_chain(shop: Workshop, slot: Array, earliest: Array, latest: Array, overlap: float = 0) -> Chain | None:
+    """None if it would be too large. An occurrence may begin `overlap` before the one before it ends."""
     slot, earliest, latest = _sorted(shop, slot, earliest, latest)
-    first, count = _sources(shop, slot, earliest, latest)
+    first, count = _sources(shop, slot, earliest, latest, overlap)
     if count.sum() * shop.occurrences > MOST_STEPS or max(count.sum(), len(slot) * shop.occurrences) > MOST_CELLS:
         return None
     first_arc = np.concatenate([[0], count.cumsum()])

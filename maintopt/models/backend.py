@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from maintopt.errors import CrossCheckError
-from maintopt.models import highs
+from maintopt.models import cbc, highs
+from maintopt.models.conditioning import Conditioned, clipped
 from maintopt.models.program import UNSOLVED, Array, Outcome, Program
+from maintopt.runtime.ledger import optimality_tolerance
 from maintopt.runtime.run import Run
 
 
@@ -21,38 +24,80 @@ def solve(
     on_solution: Callable[[Array], None] | None = None,
     **highs_options: Any,
 ) -> Outcome:
-    """Solve to an absolute `gap` with the run's solver. `start` has NaN where it gives no value."""
+    """Solve a MILP to an absolute `gap` with the run's solver. `start` has NaN where it gives no value."""
     if not len(program.cost):
         return Outcome(program.offset, program.offset, np.zeros(0), True)
     if run.left() <= 0:
         return UNSOLVED
-    if run.cross_check:  # no bound is reported before CBC has seen the model
-        first = highs.solve(program, run.left() / 2, start, gap, None, on_solution, **highs_options)
-        cross_check(program, first, run, gap)
-        return first
-    if run.solver == "cbc":
-        from maintopt.models import cbc
-
-        return cbc.solve(program, run.left(), start, gap)
-    return highs.solve(program, run.left(), start, gap, on_bound, on_solution, **highs_options)
+    model = Conditioned(program, run.ledger.target())
+    if not run.cross_check:
+        return solve_with(run.solver, model, run.left(), start, gap, on_bound, on_solution, **highs_options)
+    first = solve_with("highs", model, run.left() / 2, start, gap, None, on_solution, **highs_options)
+    _compare(first, solve_with("cbc", model, run.left(), None, gap), run)  # no bound is reported before this
+    return first
 
 
-def cross_check(program: Program, first: Outcome, run: Run, gap: float = 1e-7) -> None:
-    """Put a program that HiGHS has seen to CBC. Neither solver's bound may pass the other's solution."""
-    from maintopt.models import cbc
+def solve_with(
+    solver: str,
+    model: Conditioned,
+    seconds: float,
+    start: Array | None = None,
+    gap: float = 1e-7,
+    on_bound: Callable[[float], None] | None = None,
+    on_solution: Callable[[Array], None] | None = None,
+    **highs_options: Any,
+) -> Outcome:
+    """Bounds and solutions are those of the program as it was given."""
+    task = model.program, seconds, model.start(start), gap / model.cost_scale
+    if solver == "cbc":
+        outcome = cbc.solve(*task)
+    else:
+        bound_listener = None if on_bound is None else lambda bound: on_bound(model.bound(bound))
+        solution_listener = None if on_solution is None else lambda values: on_solution(model.solution(values))
+        outcome = highs.solve(*task, bound_listener, solution_listener, **highs_options)
+    solution = None if outcome.solution is None else model.solution(outcome.solution)
+    objective = math.inf if solution is None else model.given.offset + float(model.given.cost @ solution)
+    return Outcome(model.bound(outcome.bound), objective, solution, outcome.finished, allowance=model.allowance)
 
-    second = cbc.solve(program, run.left(), None, gap)
-    for one, bound, other, objective in (
-        ("HiGHS", first.bound, "CBC", second.objective),
-        ("CBC", second.bound, "HiGHS", first.objective),
-    ):
-        if bound > objective + 1e-5 * max(1.0, abs(objective)):
-            raise CrossCheckError(f"{one} bounds a model by {bound:.9g}, but {other} solves it with {objective:.9g}")
-    if first.finished and second.finished:
+
+def solve_relaxed(program: Program, run: Run, **highs_options: Any) -> Outcome:
+    """The LP relaxation, by HiGHS whatever the run's solver. Its bound is computed anew from its duals."""
+    if not len(program.cost):
+        return Outcome(program.offset, program.offset, np.zeros(0), True, np.zeros(len(program.row_lower)))
+    if run.left() <= 0:
+        return UNSOLVED
+    lp = clipped(program, run.ledger.target()).relaxed()
+    outcome = highs.solve(lp, run.left() / (1 + run.cross_check), **highs_options)
+    if outcome.duals is None:
+        return UNSOLVED
+    outcome = outcome._replace(bound=lp.bound_from(outcome.duals))
+    if run.cross_check:
+        _compare(outcome, solve_with("cbc", Conditioned(lp), run.left()), run)
+    return outcome
+
+
+def polished(program: Program, solution: Array, seconds: float) -> Array:
+    """The same integers with exact continuous values, where the solver's were only right to its tolerances."""
+    if program.integer.all():
+        return solution
+    lower, upper = (np.where(program.integer, solution, side) for side in (program.lower, program.upper))
+    fixed = replace(program, lower=lower, upper=upper).relaxed()
+    exact = highs.solve(fixed, seconds, primal_feasibility_tolerance=1e-9).solution
+    return solution if exact is None else exact
+
+
+def _compare(first: Outcome, second: Outcome, run: Run) -> None:
+    """Neither solver's bound may pass the other's solution by more than `optimal` allows."""
+    claims = (("HiGHS", first.bound, "CBC", second.objective), ("CBC", second.bound, "HiGHS", first.objective))
+    for one, bound, other, objective in claims:
+        if bound > objective + optimality_tolerance(objective):
+            raise CrossCheckError(f"{one} bounds a model by {bound:.12g}, but {other} solves it with {objective:.12g}")
+    if first.finished and second.finished and math.isfinite(second.objective):
         run.ledger.count_cross_check()
 
 
 def cross_check_master(solver: Any, bound: float, run: Run) -> None:
     """Column generation's master has only some of the columns, so CBC's optimum of it cannot be below a true bound."""
     if run.cross_check and run.left() > 0:
-        cross_check(highs.as_program(solver), Outcome(bound, math.inf, None, True), run)
+        second = solve_with("cbc", Conditioned(highs.as_program(solver)), run.left())
+        _compare(Outcome(bound, math.inf, None, True), second, run)

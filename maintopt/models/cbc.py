@@ -1,81 +1,98 @@
-"""CBC, through PuLP, which hands it the program as an MPS file."""
+"""CBC, the program that PuLP carries. PuLP's own call of it fails on a path with a space, and reads only 8 digits back."""
 
-import contextlib
 import math
 import re
+import subprocess
 import tempfile
-import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import pulp
 
 from maintopt.errors import SolverError
 from maintopt.models.program import INFEASIBLE, UNSOLVED, Array, Outcome, Program
 from maintopt.models.tolerances import SOLVER_FEASIBILITY
 
 
-def _translate(program: Program) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
-    """The program without its offset, which PuLP leaves out of the MPS file."""
-    problem = pulp.LpProblem("maintopt", pulp.LpMinimize)
-    variables = [
-        pulp.LpVariable(f"x{i}", *(float(b) if math.isfinite(b) else None for b in sides), cat=kind)
-        for i, (*sides, kind) in enumerate(
-            zip(program.lower, program.upper, np.where(program.integer, "Integer", "Continuous"), strict=True)
-        )
-    ]
-    problem += pulp.LpAffineExpression(zip(variables, program.cost.tolist(), strict=True))
-    columns, values, first = program.columns.tolist(), program.values.tolist(), program.row_first.tolist()
-    for row, (lower, upper) in enumerate(zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)):
-        terms = [(variables[columns[i]], values[i]) for i in range(first[row], first[row + 1])]
-        sides = [(pulp.LpConstraintGE, lower), (pulp.LpConstraintLE, upper)]
-        for sense, side in [(pulp.LpConstraintEQ, lower)] if lower == upper else sides:
-            if math.isfinite(side):
-                problem += pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=side)
-    return problem, variables
+def _mps(p: Program) -> Iterator[str]:
+    """The program without its offset, with every digit. A row with two sides is a range above its lower one."""
+    lowers, uppers = p.row_lower.tolist(), p.row_upper.tolist()
+    yield "NAME maintopt FREE\nROWS\n N cost"
+    for row, (lower, upper) in enumerate(zip(lowers, uppers, strict=True)):
+        kind = "G" if lower > -math.inf else "L"
+        yield f" {'E' if lower == upper else kind} r{row}"
+    yield "COLUMNS"
+    order = np.argsort(p.columns, kind="stable")
+    rows, values = p.rows()[order].tolist(), p.values[order].tolist()
+    first = np.searchsorted(p.columns[order], np.arange(len(p.cost) + 1)).tolist()
+    for column, cost in enumerate(p.cost.tolist()):
+        if p.integer[column]:
+            yield " M 'MARKER' 'INTORG'"
+        yield f" x{column} cost {cost!r}"
+        yield from (f" x{column} r{rows[i]} {values[i]!r}" for i in range(first[column], first[column + 1]))
+        if p.integer[column]:
+            yield " M 'MARKER' 'INTEND'"
+    yield "RHS"
+    for row, (lower, upper) in enumerate(zip(lowers, uppers, strict=True)):
+        yield f" B r{row} {lower if lower > -math.inf else min(upper, 1e30)!r}"
+    yield "RANGES"
+    for row, (lower, upper) in enumerate(zip(lowers, uppers, strict=True)):
+        if -math.inf < lower < upper < math.inf:
+            yield f" R r{row} {upper - lower!r}"
+    yield "BOUNDS"
+    for column, (lower, upper) in enumerate(zip(p.lower.tolist(), p.upper.tolist(), strict=True)):
+        yield f" LO B x{column} {max(lower, -1e30)!r}\n UP B x{column} {min(upper, 1e30)!r}"
+    yield "ENDATA\n"
+
+
+def _run(folder: Path, options: str) -> str:
+    """CBC's log. Without its preprocessing, it crashes where bounds alone refute a model; only then is it run with it."""
+    from pulp.apis.coin_api import PULP_CBC_CMD
+
+    for preprocess in ("off", "sos"):
+        words = f"model.mps {options} preprocess {preprocess} solve solution status.txt saveSolution values.bin"
+        try:
+            done = subprocess.run(
+                [PULP_CBC_CMD.pulp_cbc_path, *words.split()], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True
+            )
+        except OSError as error:
+            raise SolverError(f"CBC cannot be started: {error.strerror}") from None
+        if done.returncode == 0 and (folder / "values.bin").exists():
+            return done.stdout.decode(errors="replace")
+    raise SolverError("CBC ended without an answer")
+
+
+def _values(file: Path) -> Array:
+    """The file has two counts, the objective, each row's value and dual, and then each column's."""
+    data = file.read_bytes()
+    rows, columns = np.frombuffer(data, np.int32, 2).tolist()
+    return np.frombuffer(data, np.float64, columns, 16 + 16 * rows).copy()
 
 
 def solve(program: Program, seconds: float, start: Array | None = None, gap: float = 1e-7) -> Outcome:
-    with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder:
-        warnings.simplefilter("ignore", DeprecationWarning)  # PuLP 3 announces the interface of PuLP 4
-        problem, variables = _translate(program)
+    # CBC passes over solutions that gain less than `increment`, 1e-5 by default, and still says optimal.
+    options = f"seconds {max(0.9 * seconds - 0.3, 0.1)} timeMode elapsed ratio 0 allow {gap} increment {min(gap, 1e-7)}"
+    options += f" integerTolerance {SOLVER_FEASIBILITY}"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "model.mps").write_text("\n".join(_mps(program)))
         if start is not None:
-            for variable, value in zip(variables, np.nan_to_num(start).tolist(), strict=True):
-                variable.setInitialValue(value, check=False)
-        log = Path(folder, "cbc.log")
-        # CBC passes over solutions that gain less than `increment`, 1e-5 by default, and still says optimal.
-        solver = pulp.PULP_CBC_CMD(
-            msg=False,
-            timeLimit=max(0.9 * seconds - 0.3, 0.1),
-            gapRel=0,
-            gapAbs=gap,
-            warmStart=start is not None,
-            logPath=str(log),
-            options=["increment 1e-7", f"integerTolerance {SOLVER_FEASIBILITY}", "preprocess off"],
-        )
-        # Without its preprocessing, CBC crashes where bounds alone refute a model. Only then is it run with it.
-        for options in (solver.options, solver.options[:-1], None):
-            if options is None:
-                raise SolverError("CBC ended without an answer")
-            with contextlib.suppress(pulp.PulpSolverError):
-                solver.options = options
-                problem.solve(solver)
-                break
-        text = log.read_text(errors="replace")
+            known = (f"{column} x{column} {start[column]:g}\n" for column in np.flatnonzero(~np.isnan(start)))
+            (folder / "start.txt").write_text("start\n" + "".join(known))
+            options += " mipstart start.txt"
+        log = _run(folder, options)
+        status, solution = (folder / "status.txt").read_text().partition("\n")[0], _values(folder / "values.bin")
 
-    # PuLP's `status` says optimal for any solution, and infeasible for some time-outs, so the log decides.
-    stopped = "Stopped on" in text
-    if problem.status == pulp.LpStatusInfeasible and not stopped:
+    stopped = "Stopped on" in log or status.startswith("Stopped")
+    if "infeasible" in status.lower() and not stopped:
         return INFEASIBLE
-    solved = problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
-    solution = np.array([variable.varValue or 0.0 for variable in variables]) if solved else None
-    objective = math.inf if solution is None else program.offset + float(program.cost @ solution)
-    if problem.sol_status == pulp.LpSolutionOptimal and not stopped:
-        if exact := re.search(r"Objective value:\s+(\S+)", text):  # the solution file holds only 8 digits
-            objective = program.offset + float(exact[1])
+    objective = program.offset + float(program.cost @ solution)
+    if status.startswith("Optimal") and not stopped:
         return Outcome(objective - gap, objective, solution, True)
-    if not program.integer.any():
+    if not (stopped and program.integer.any()):
         return UNSOLVED
-    printed = re.search(r"Lower bound:\s+(-?[\d.]+)", text)  # rounded to three decimals
+    printed = re.search(r"Lower bound:\s+(-?[\d.]+)", log)  # rounded to three decimals
     bound = program.offset + float(printed[1]) - 1e-3 if printed else -math.inf
+    if "no integer solution" in status or "infeasible" in status.lower():
+        return Outcome(bound, math.inf, None, False)
     return Outcome(min(bound, objective), objective, solution, False)

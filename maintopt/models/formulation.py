@@ -2,6 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic
 
@@ -13,7 +15,11 @@ from maintopt import limits
 from maintopt.errors import CrossCheckError, InputError
 from maintopt.instances.base import AnyInstance, AnySchedule
 from maintopt.models import backend
-from maintopt.models.program import Array, Builder, Program
+from maintopt.models.compiling import Labeler, compile_model
+from maintopt.models.conditioning import Conditioned
+from maintopt.models.program import Array
+from maintopt.runtime.budget import require_solver
+from maintopt.runtime.ledger import optimality_tolerance
 from maintopt.runtime.run import Run
 
 
@@ -22,12 +28,17 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
 
     model: pyo.ConcreteModel
 
-    def __init__(self, instance: AnyInstance, start: AnySchedule | None = None) -> None:
-        """`start` is a valid schedule. It warm-starts the solver, and the model may drop what cannot beat it."""
-        self.instance, self.start = instance, start
+    def __init__(self, instance: AnyInstance, start: AnySchedule | None = None, *, bounding: bool = False) -> None:
+        """`start` is a valid schedule, which warm-starts the solver.
+
+        A `bounding` model is for our own use. It admits every schedule that the checker passes, and may drop those that
+        cannot be optimal. Any other is for a user, whose own constraints could make one of those the best.
+        """
+        self.instance, self.start, self.bounding = instance, start, bounding
         self.require_small(instance)
         self.model = pyo.ConcreteModel(instance.problem.replace("-", "_"))
         self.build()
+        self._own_names = set(self.model.component_map(pyo.Constraint))
         if start is not None:
             for variable in self.model.component_data_objects(pyo.Var):
                 if variable.is_integer() and not variable.fixed:
@@ -61,23 +72,47 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
 
     def solve(self, time_limit: float = 60, solver: str = "highs") -> AnySchedule | None:
         """Solve the model as it now stands, in this process. Returns the best schedule found, or None."""
-        from maintopt.models import cbc, highs
-
-        if solver not in ("highs", "cbc"):
-            raise InputError(f"solver should be highs or cbc, not {solver!r}")
-        program, variables = self._compile()
+        require_solver(solver)
+        self.make_room()
+        program, variables = compile_model(self.model)
         if not variables:
             return self.schedule()
-        outcome = (cbc if solver == "cbc" else highs).solve(program, time_limit, self._start(variables))
-        return None if outcome.solution is None else self._read(program, variables, outcome.solution)
+
+        def work() -> AnySchedule | None:
+            outcome = backend.solve_with(solver, Conditioned(program), time_limit, self._start(variables))
+            if outcome.solution is None:
+                return None
+            return self._read(variables, backend.polished(program, outcome.solution, time_limit))
+
+        with ThreadPoolExecutor(1) as pool:  # HiGHS fixes its number of threads once for each thread that calls it
+            return pool.submit(work).result()
+
+    def make_room(self) -> None:
+        """Widen the model's own limits as far as the user's constraints may need."""
+        return
+
+    def added_time(self) -> float:
+        """How far the user may have put things off: the constants in their constraints, and their bounds on variables."""
+        added = (own for own in self.model.component_objects(pyo.Constraint) if own.name not in self._own_names)
+        constants = (
+            abs(side) + abs(generate_standard_repn(row.body, quadratic=False).constant)
+            for constraints in added
+            for row in constraints.values()
+            for side in (row.lb, row.ub)
+            if side is not None
+        )
+        lowest = (
+            v.value if v.fixed else v.lb for v in self.model.component_data_objects(pyo.Var) if not v.is_integer()
+        )
+        return math.fsum(constants) + max((abs(value) for value in lowest if value), default=0)
 
     def prove(self, run: Run) -> None:
         """Solve within a run, and report each schedule and bound as the solver finds it."""
-        program, variables = self._compile()
+        program, variables = compile_model(self.model)
         method = f"dual bound of the MILP ({'CBC' if run.solver == 'cbc' else 'HiGHS'})"
 
         def on_solution(values: Array) -> None:
-            run.submit(self._read(program, variables, values))
+            run.submit(self._read(variables, values))
 
         def on_bound(bound: float) -> None:
             run.ledger.raise_bound(self.sharpen(bound), method)
@@ -85,28 +120,25 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         outcome = backend.solve(program, run, self._start(variables), on_bound=on_bound, on_solution=on_solution)
         if outcome.solution is not None:
             on_solution(outcome.solution)
-        if math.isfinite(outcome.bound):
+        if math.isfinite(outcome.bound):  # that no schedule exists is never taken on a solver's word
+            if outcome.allowance > optimality_tolerance(outcome.bound):
+                method += f", less up to {outcome.allowance:.3g} for what its tolerances could hide"
             on_bound(outcome.bound)
-        elif outcome.bound > 0:
-            run.ledger.refute("the MILP has no solution")
 
     def cross_check(self, run: Run) -> None:
         """Neither CBC's schedule nor its bound may contradict what the run has found by other means."""
-        from maintopt.models import cbc
-
-        (program, variables), known = self._compile(), run.ledger.progress()
-        outcome = cbc.solve(program, run.left() - 0.5) if variables else backend.solve(program, run)
+        (program, variables), known = compile_model(self.model), run.ledger.progress()
+        outcome = backend.solve(program, replace(run.within(run.left() - 0.5), solver="cbc", cross_check=False))
         if outcome.solution is not None:
-            run.ledger.submit(self._read(program, variables, outcome.solution))
-        best, bound = (
-            run.ledger.best()[0],
-            self.sharpen(outcome.bound) if math.isfinite(outcome.bound) else outcome.bound,
-        )
-        margin = 1e-5 * max(1.0, best)
-        if known.bound is not None and known.bound > best + margin:
-            raise CrossCheckError(f"the bound is {known.bound:.9g}, but CBC finds a valid schedule of {best:.9g}")
-        if bound > best + margin:
-            raise CrossCheckError(f"CBC bounds the MILP by {bound:.9g}, but there is a valid schedule of {best:.9g}")
+            run.ledger.submit(self._read(variables, outcome.solution))
+        best = run.ledger.best()[0]
+        limit = best + optimality_tolerance(best)
+        if known.bound is not None and known.bound > limit:
+            raise CrossCheckError(f"the bound is {known.bound:.12g}, but CBC finds a valid schedule of {best:.12g}")
+        if not math.isfinite(outcome.bound):
+            return
+        if (bound := self.sharpen(outcome.bound)) > limit:
+            raise CrossCheckError(f"CBC bounds the MILP by {bound:.12g}, but there is a valid schedule of {best:.12g}")
         if outcome.finished:
             run.ledger.count_cross_check()
 
@@ -116,7 +148,7 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
 
     def export(self, target: Path) -> None:
         """Write the model as .mps or .lp."""
-        options: dict[str, Any] = {"symbolic_solver_labels": True}
+        options: dict[str, Any] = {"labeler": Labeler()}
         if target.suffix.lower() == ".mps":
             options["skip_objective_sense"] = True  # minimising is the default, and CBC rejects the section
         self.model.write(str(target), format=target.suffix.lower()[1:], io_options=options)
@@ -126,37 +158,7 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
             return None
         return np.array([v.value if v.is_integer() and v.value is not None else math.nan for v in variables], float)
 
-    def _read(self, program: Program, variables: list[Any], values: Array) -> AnySchedule:
-        for variable, value in zip(variables, np.where(program.integer, values.round(), values).tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
+    def _read(self, variables: list[Any], values: Array) -> AnySchedule:
+        for variable, value in zip(variables, values.tolist(), strict=True):
+            variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
         return self.schedule()
-
-    def _compile(self) -> tuple[Program, list[Any]]:
-        def linear(expression: Any, name: Any) -> Any:
-            terms = generate_standard_repn(expression, quadratic=False)
-            if not terms.is_linear():
-                raise InputError(f"{name.name} is not linear")
-            return terms
-
-        (objective,) = self.model.component_data_objects(pyo.Objective, active=True)
-        goal = linear(objective.expr * int(objective.sense), objective)
-        costs = {id(variable): cost for variable, cost in zip(goal.linear_vars, goal.linear_coefs, strict=True)}
-        builder = Builder()
-        builder.offset = float(goal.constant)
-        variables = [variable for variable in self.model.component_data_objects(pyo.Var) if not variable.fixed]
-        column = {}
-        for variable in variables:
-            lower, upper = _sides(variable)
-            cost = costs.get(id(variable), 0)
-            column[id(variable)] = builder.variable(cost, lower, upper, integer=variable.is_integer())
-        for constraint in self.model.component_data_objects(pyo.Constraint, active=True):
-            body = linear(constraint.body, constraint)
-            lower, upper = _sides(constraint)
-            terms = zip((column[id(variable)] for variable in body.linear_vars), body.linear_coefs, strict=True)
-            builder.row(terms, lower - body.constant, upper - body.constant)
-        return builder.program(), variables
-
-
-def _sides(component: Any) -> tuple[float, float]:
-    lower, upper = component.lb, component.ub
-    return -math.inf if lower is None else lower, math.inf if upper is None else upper

@@ -9,14 +9,15 @@ from scipy.sparse import bmat, csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from maintopt.models import backend
+from maintopt.models.conditioning import rounded_up
 from maintopt.models.program import Array, Outcome, Program
 from maintopt.runtime.run import Run
 
 SMALL_PART = 12
 
 
-def split(program: Program) -> list[tuple[Array, Program]]:
-    """Parts that share no row, smallest first, each with its columns. The tiny ones come as one."""
+def split(program: Program) -> list[tuple[Array, Array, Program]]:
+    """Parts that share no row, smallest first, each with its columns and rows. The tiny ones come as one."""
     p, width = program, len(program.cost)
     matrix = csr_matrix((p.values, p.columns, p.row_first), shape=(len(p.row_lower), width))
     label = connected_components(bmat([[None, matrix.T], [matrix, None]]), directed=False)[1]
@@ -28,8 +29,8 @@ def split(program: Program) -> list[tuple[Array, Program]]:
         own = matrix[rows][:, columns]
         variables = p.cost[columns], p.lower[columns], p.upper[columns], p.integer[columns]
         sides = p.row_lower[rows], p.row_upper[rows]
-        parts.append((columns, Program(0.0, *variables, *sides, own.indptr, own.indices, own.data)))
-    return sorted(parts, key=lambda part: len(part[1].values))
+        parts.append((columns, rows, Program(0.0, *variables, *sides, own.indptr, own.indices, own.data)))
+    return sorted(parts, key=lambda part: len(part[2].values))
 
 
 class PartSolver:
@@ -40,22 +41,22 @@ class PartSolver:
         self._known: dict[bytes, Outcome] = {}
 
     def rounded(self, bound: float) -> float:
-        if not self._unit or not math.isfinite(bound):
-            return bound
-        return self._unit * math.ceil(bound / self._unit - 1e-4 - 1e-9 * abs(bound) / self._unit)
+        return rounded_up(bound, self._unit)
 
-    def solve(self, program: Program, run: Run, relaxed: Array, report: Callable[[float], None]) -> Outcome:
-        """`relaxed` solves the LP. It stands in for the parts not yet solved, so `report` hears of every gain."""
-        parts = split(program)
+    def solve(self, program: Program, run: Run, lp: Outcome, report: Callable[[float], None]) -> Outcome:
+        """The LP's solution stands in for the parts not yet solved, so `report` hears of every gain."""
+        assert lp.solution is not None and lp.duals is not None
+        parts, relaxed = split(program), lp.solution
         solution, finished = relaxed.copy(), True
-        bounds = [self.rounded(float(part.cost @ relaxed[columns])) for columns, part in parts]
-        for index, (columns, part) in enumerate(parts):
+        bounds = [self.rounded(part.bound_from(lp.duals[rows])) for _, rows, part in parts]
+        for index, (columns, _, part) in enumerate(parts):
 
             def raise_part(bound: float, index: int = index) -> None:
                 bounds[index] = max(bounds[index], self.rounded(bound))
                 report(program.offset + sum(bounds))
 
-            if np.abs(relaxed[columns] - relaxed[columns].round())[part.integer].max(initial=0) < 1e-9:
+            is_whole = np.abs(relaxed[columns] - relaxed[columns].round())[part.integer].max(initial=0) < 1e-9
+            if is_whole and part.cost @ relaxed[columns] < bounds[index] + 1e-6:
                 raise_part(bounds[index])
                 continue
             key = hashlib.sha256(b"".join(np.asarray(field).tobytes() for field in vars(part).values())).digest()
@@ -67,7 +68,8 @@ class PartSolver:
             if outcome.solution is not None:
                 solution[columns] = outcome.solution
             finished &= outcome.finished
-            raise_part(outcome.bound)
+            if outcome.bound < math.inf:  # a relaxation always has a solution, whatever a solver says
+                raise_part(outcome.bound)
         return Outcome(
             program.offset + sum(bounds), program.offset + float(program.cost @ solution), solution, finished
         )

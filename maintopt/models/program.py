@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,15 +25,43 @@ class Program:
     columns: Array
     values: Array
 
+    def rows(self) -> Array:
+        """The row of each stored value."""
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.row_first))
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def bound_from(self, duals: Array) -> float:
+        """A lower bound from any row duals, whatever the tolerances that found them (Neumaier and Shcherbina, 2004)."""
+        sides = np.where(duals > 0, self.row_lower, self.row_upper)
+        duals = np.where(np.isfinite(sides), duals, 0.0)
+        shares = self.values * duals[self.rows()]
+        reduced = self.cost - np.bincount(self.columns, shares, len(self.cost))
+        cheapest = np.where(reduced >= 0, self.lower, self.upper)
+        terms = np.concatenate(
+            [duals * np.where(duals == 0, 0.0, sides), reduced * np.where(reduced == 0, 0.0, cheapest)]
+        )
+        if not np.isfinite(terms).all():
+            return -math.inf
+        summed = np.abs(self.cost) + np.bincount(self.columns, np.abs(shares), len(self.cost))
+        reach = np.abs(np.nan_to_num([self.lower, self.upper], posinf=0, neginf=0)).max(axis=0)
+        rounding = 1e-15 * (np.abs(terms).sum() + summed @ reach)
+        return self.offset + math.fsum(terms) - float(rounding)
+
 
 class Outcome(NamedTuple):
-    """`bound` is a true lower bound (inf: infeasible; -inf: none). `finished` says that the solver ran to its end."""
+    """`bound` is a true lower bound (inf: infeasible; -inf: none). `finished` says that the solver ran to its end.
+
+    `allowance` is what has been taken off the bound for the solver's tolerances.
+    """
 
     bound: float
     objective: float
     solution: Array | None
     finished: bool
     duals: Array | None = None
+    allowance: float = 0.0
 
 
 UNSOLVED = Outcome(-math.inf, math.inf, None, False)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
+from maintopt.instances.blocks import one_job_a_block
 from maintopt.instances.deterioration import Deterioration, Schedule
 from maintopt.instances.deterioration.generator import generate
 from maintopt.problems.methods import common
@@ -85,6 +86,9 @@ class DeteriorationProblem(Problem[Deterioration, Schedule]):
         from maintopt.heuristics.deterioration.search import search
 
         search(instance, run)
+
+    def plain_schedule(self, instance: Deterioration) -> Schedule:
+        return one_job_a_block(instance.machines, instance.jobs, lambda k, job: instance.jobs[job].durations[k])
 
     def prove(self, instance: Deterioration, run: Run) -> None:
         from maintopt.models.deterioration.prover import prove

@@ -1,5 +1,6 @@
 """The flow shop: its parameters, example and methods."""
 
+import itertools
 import random
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field
 
 from maintopt import limits
-from maintopt.instances.flow_shop import Distributions, FlowShop, Job, Machine, Schedule
+from maintopt.instances.flow_shop import Distributions, FlowShop, Job, Machine, Schedule, Stop
 from maintopt.instances.flow_shop.generator import combinations_of, generate, triangular
 from maintopt.problems.methods import common
 from maintopt.problems.parameters import Count, Parameters, Share, Size, default
@@ -110,6 +111,13 @@ class FlowShopProblem(Problem[FlowShop, Schedule]):
         from maintopt.heuristics.flow_shop.search import search
 
         search(instance, run)
+
+    def plain_schedule(self, instance: FlowShop) -> Schedule:
+        """By due date, with every activity before every job."""
+        order = tuple(job.id for job in sorted(instance.jobs, key=lambda job: job.due))
+        places = itertools.product(instance.machines, order[1:] if instance.activities else ())
+        stops = (Stop(machine=machine.id, before=job, activities=instance.activities) for machine, job in places)
+        return Schedule(sequence=order, maintenance=tuple(stops))
 
     def prove(self, instance: FlowShop, run: Run) -> None:
         from maintopt.models.flow_shop.prover import prove

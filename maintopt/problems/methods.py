@@ -73,7 +73,7 @@ def exact(problem: Problem[AnyInstance, Any], instance: AnyInstance, run: Run) -
 
 def _solve_model(subject: tuple["type[Formulation[AnyInstance, Any]]", AnyInstance], run: Run) -> None:
     formulation, instance = subject
-    formulation(instance, run.ledger.best()[1]).prove(run)
+    formulation(instance, run.ledger.best()[1], bounding=True).prove(run)
 
 
 def milp(problem: Problem[AnyInstance, Any], instance: AnyInstance, run: Run) -> None:
@@ -87,7 +87,7 @@ def milp(problem: Problem[AnyInstance, Any], instance: AnyInstance, run: Run) ->
 
 def _put_model_to_cbc(subject: tuple["type[Formulation[AnyInstance, Any]]", AnyInstance], run: Run) -> None:
     formulation, instance = subject
-    formulation(instance, run.ledger.best()[1]).cross_check(run)
+    formulation(instance, run.ledger.best()[1], bounding=True).cross_check(run)
 
 
 def second_opinion(problem: Problem[AnyInstance, Any], instance: AnyInstance, run: Run) -> None:

@@ -37,6 +37,7 @@ class Brief(Generic[AnyInstance]):
 
     instance: AnyInstance
     details: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
 
 class Problem(ABC, Generic[AnyInstance, AnySchedule]):
@@ -56,6 +57,10 @@ class Problem(ABC, Generic[AnyInstance, AnySchedule]):
     @abstractmethod
     def search(self, instance: AnyInstance, run: Run) -> None:
         """Our best heuristic."""
+
+    @abstractmethod
+    def plain_schedule(self, instance: AnyInstance) -> AnySchedule | None:
+        """A schedule that takes no time and no kernel, for a run that ends before it has one."""
 
     @abstractmethod
     def prove(self, instance: AnyInstance, run: Run) -> None:

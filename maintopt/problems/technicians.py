@@ -73,6 +73,11 @@ class TechniciansProblem(Problem[Technicians, Schedule]):
 
         search(instance, run)
 
+    def plain_schedule(self, instance: Technicians) -> Schedule | None:
+        from maintopt.instances.technicians.staffing import plain_schedule
+
+        return plain_schedule(instance)
+
     def prove(self, instance: Technicians, run: Run) -> None:
         from maintopt.models.technicians.prover import prove
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
+from maintopt.instances.blocks import one_job_a_block
 from maintopt.instances.weibull import Job, Machine, Schedule, Weibull
 from maintopt.instances.weibull.generator import generate
 from maintopt.problems.methods import common
@@ -141,6 +142,9 @@ class WeibullProblem(Problem[Weibull, Schedule]):
         from maintopt.heuristics.weibull.search import search
 
         search(instance, run)
+
+    def plain_schedule(self, instance: Weibull) -> Schedule:
+        return one_job_a_block(instance.machines, instance.jobs, lambda _, job: instance.jobs[job].duration)
 
     def prove(self, instance: Weibull, run: Run) -> None:
         from maintopt.models.weibull.prover import prove

@@ -10,7 +10,9 @@ from maintopt.reports.views import Views
 from maintopt.validation.deterioration.checker import steps
 
 
-def details(instance: Deterioration, schedule: Schedule, initial: Schedule | None) -> dict[str, Any]:
+def details(
+    instance: Deterioration, schedule: Schedule, initial: Schedule | None, noted: dict[str, Any]
+) -> dict[str, Any]:
     return {"loads": machine_details(instance, steps(instance, schedule))}
 
 

@@ -11,7 +11,7 @@ from maintopt.reports.views import Views
 from maintopt.validation.flow_shop.checker import costs, steps
 
 
-def details(instance: FlowShop, schedule: Schedule, initial: Schedule | None) -> dict[str, Any]:
+def details(instance: FlowShop, schedule: Schedule, initial: Schedule | None, noted: dict[str, Any]) -> dict[str, Any]:
     return {"scenarios": len(instance.scenarios)}
 
 

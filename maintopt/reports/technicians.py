@@ -13,7 +13,9 @@ from maintopt.validation.technicians.checker import occurrences
 COLOURS = {"available": PALE, "job": BLUE, "tardy job": RED, "maintenance": ORANGE, "tolerance window": GREEN}
 
 
-def details(instance: Technicians, schedule: Schedule, initial: Schedule | None) -> dict[str, Any]:
+def details(
+    instance: Technicians, schedule: Schedule, initial: Schedule | None, noted: dict[str, Any]
+) -> dict[str, Any]:
     found = {t.id: {"technician": t.id, "occurrences": 0, "hours": 0.0} for t in instance.technicians}
     for visit in occurrences(instance, schedule):
         own: dict[str, Any] = found[visit.technician]

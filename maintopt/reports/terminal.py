@@ -1,5 +1,6 @@
 """The live progress line and the short summaries. Users' text is never read as markup."""
 
+import math
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,6 +16,11 @@ Rows = Iterable[tuple[str, str]]
 
 def figure(value: float | None) -> str:
     return "none" if value is None else f"{value:,.4f}".rstrip("0").rstrip(".")
+
+
+def floor_figure(bound: float) -> str:
+    """A bound is never rounded up."""
+    return figure(math.floor(bound * 1e4 + 1e-5) / 1e4)
 
 
 def percent(share: float | None) -> str:

@@ -10,7 +10,7 @@ from maintopt.reports.views import Views
 from maintopt.validation.weibull.checker import steps
 
 
-def details(instance: Weibull, schedule: Schedule, initial: Schedule | None) -> dict[str, Any]:
+def details(instance: Weibull, schedule: Schedule, initial: Schedule | None, noted: dict[str, Any]) -> dict[str, Any]:
     loads = zip(machine_details(instance, steps(instance, schedule)), instance.machines, strict=True)
     return {"loads": [load | {"optimal_interval": machine.optimal_interval} for load, machine in loads]}
 

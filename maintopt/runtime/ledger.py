@@ -8,13 +8,16 @@ from typing import Any, NamedTuple, Protocol
 from maintopt.runtime.clock import Clock
 
 
-def optimality_tolerance(objective: float) -> float:
-    """How near the bound must come for `optimal`: a millionth of the objective, from 1e-6 up to 1e-3."""
-    return max(min(1e-6 * max(1.0, abs(objective)), 1e-3), 1e-13 * abs(objective))
+def optimality_tolerance(objective: float, leeway: float = 0.0) -> float:
+    """How near the bound must come for `optimal`: a millionth of the objective, from 1e-6 up to 1e-3.
+
+    `leeway` is what a schedule can gain by leaning on the checker's tolerance. A bound has to allow for that.
+    """
+    return max(min(1e-6 * max(1.0, abs(objective)) + leeway, 1e-3), 1e-13 * abs(objective))
 
 
-def meets(bound: float, objective: float) -> bool:
-    return math.isfinite(objective) and objective - bound <= optimality_tolerance(objective)
+def meets(bound: float, objective: float, leeway: float = 0.0) -> bool:
+    return math.isfinite(objective) and objective - bound <= optimality_tolerance(objective, leeway)
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -42,8 +45,9 @@ class Progress(NamedTuple):
 class Ledger:
     """Kernels offer schedules unbuilt, since building and checking a large one is slow. None leaves unchecked."""
 
-    def __init__(self, check: Callable[[Any], Finding]) -> None:
+    def __init__(self, check: Callable[[Any], Finding], leeway: float = 0.0) -> None:
         self.clock = Clock()
+        self.leeway = leeway
         self.objective = math.inf
         self.bound = -math.inf
         self.bound_method: str | None = None
@@ -54,6 +58,7 @@ class Ledger:
         self.warnings: list[str] = []
         self.history: list[Progress] = []
         self.cross_checks = 0
+        self.withdrawn = False
         self.stopped = False
         self._check = check
         self._lock = threading.RLock()
@@ -65,7 +70,7 @@ class Ledger:
 
     def finished(self, once_proven: bool = True) -> bool:
         """No cost is negative, so a schedule that costs nothing needs no bound."""
-        proven = self.refutation is not None or meets(max(self.bound, 0.0), self.objective)
+        proven = self.refutation is not None or meets(max(self.bound, 0.0), self.objective, self.leeway)
         return self.stopped or (proven and once_proven)
 
     def progress(self) -> Progress:
@@ -113,7 +118,9 @@ class Ledger:
 
     def raise_bound(self, bound: float, method: str) -> None:
         with self._lock:
-            if math.isfinite(bound) and bound > self.bound:
+            if bound == self.bound:  # the same bound, with more to say about it
+                self.bound_method = method if method.startswith(self.bound_method or "") else self.bound_method
+            elif math.isfinite(bound) and bound > self.bound:
                 self.bound, self.bound_method = float(bound), method
                 self.history.append(self.progress())
 

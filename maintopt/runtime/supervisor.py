@@ -1,5 +1,6 @@
 """Runs a method on a thread of its own, so that the time limit and Ctrl-C hold whatever the method is doing."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -9,7 +10,13 @@ from maintopt.runtime.ledger import Progress
 from maintopt.runtime.run import Run
 
 OVERRUN_SECONDS = 0.7
+FIRST_SCHEDULE_SECONDS = 1.2
 WIND_DOWN_SECONDS = 0.5
+
+
+def _has_overrun(run: Run) -> bool:
+    overrun = OVERRUN_SECONDS if run.ledger.target() < math.inf else FIRST_SCHEDULE_SECONDS
+    return run.ledger.now() >= run.deadline + overrun
 
 
 def supervise(work: Callable[[], None], run: Run, progress: Callable[[Progress], None] | None = None) -> bool:
@@ -29,7 +36,7 @@ def supervise(work: Callable[[], None], run: Run, progress: Callable[[Progress],
     clock.running.append(ledger.clock)
     try:
         threading.Thread(target=guarded, daemon=True).start()
-        while not done.wait(0.05) and ledger.now() < run.deadline + OVERRUN_SECONDS:
+        while not done.wait(0.05) and not _has_overrun(run):
             if progress is not None:
                 progress(ledger.progress())
     except KeyboardInterrupt:

@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 
@@ -45,7 +46,7 @@ def test_a_schedule_that_is_neither_proven_nor_beaten_is_within_its_gap(monkeypa
 
 def test_a_disagreement_between_the_solvers_is_an_error(monkeypatch, in_process):
     result = solved("technicians")
-    monkeypatch.setattr(cbc, "solve", lambda *_: Outcome(result.objective + 5, result.objective + 5, None, True))
+    monkeypatch.setattr(cbc, "solve", lambda *_: Outcome(9 * result.objective, math.inf, None, True))
     with pytest.raises(maintopt.CrossCheckError, match="CBC bounds the MILP"):
         maintopt.certify(result.instance, result, cross_check=True)
 
@@ -88,3 +89,14 @@ def test_a_schedule_for_another_instance_is_named_as_such(tmp_path):
     )
     assert "another instance, of weibull" in cli("certify", "example:press", tmp_path / "other.xlsx", code=2).stderr
     assert "6 of its jobs" in maintopt.certify(maintopt.read("example:plastics"), solved("weibull").schedule).made_for
+
+
+def test_the_solvers_are_never_said_to_agree_beside_a_withdrawn_bound(monkeypatch, in_process):
+    def mistaken(_, __, run):
+        run.ledger.count_cross_check()
+        run.ledger.raise_bound(1e6, "a mistake")
+
+    result = solved("weibull")
+    monkeypatch.setattr("maintopt.problems.methods.auto", mistaken)
+    with pytest.raises(maintopt.CrossCheckError, match="no certificate"):
+        maintopt.certify(result.instance, result, cross_check=True)

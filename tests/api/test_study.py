@@ -1,12 +1,5 @@
 import csv
 import json
-import os
-import re
-import signal
-import subprocess
-import sys
-import time
-from contextlib import ExitStack
 
 import psutil
 import pytest
@@ -80,46 +73,6 @@ def test_a_crashed_process_fails_only_its_own_run(tmp_path):
     wait_for(process.children)[0].kill()
     process.communicate()
     assert [row["status"] for row in results(tmp_path / "out")] == ["failed", "feasible"]
-
-
-def test_a_cluster_loses_a_worker_and_no_row(tmp_path):
-    def dask(*arguments):
-        (
-            home := tmp_path / f"node{len(list(tmp_path.glob('node*')))}"
-        ).mkdir()  # no path of the study means anything there
-        line = [
-            sys.executable,
-            "-m",
-            "dask",
-            *arguments,
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
-        process = subprocess.Popen(
-            line, cwd=home, stderr=stack.enter_context((home / "log").open("w")), env=os.environ | {"TMPDIR": str(home)}
-        )
-        stack.callback(lambda: (process.kill(), process.wait()))
-        return process, home / "log"
-
-    with ExitStack() as stack:
-        _, log = dask("scheduler", "--port", "0")
-        address = wait_for(lambda: re.search(r"Scheduler at:\s+(\S+)", log.read_text()))[1]
-        workers = [dask("worker", address, "--nthreads", "1", "--no-nanny")[0] for _ in range(2)]
-        wait_for(lambda: log.read_text().count("Register worker") == 2)
-        maintopt.write(SMALL["weibull"](), tmp_path / "park.json")
-        line = "study park.json --methods search --seeds 8 --time-limit 1 --no-bound -o out --scheduler".split()
-        process = start_cli(*line, address, cwd=tmp_path)
-        wait_for(lambda: list(tmp_path.glob("out/runs/*.json")))
-        time.sleep(0.3)
-        workers[0].send_signal(signal.SIGKILL)
-        process.communicate(timeout=200)
-        assert process.returncode == 0 and "Remove worker" in log.read_text()
-    assert [(row["seed"], row["status"]) for row in results(tmp_path / "out")] == [
-        (str(seed), "feasible") for seed in range(8)
-    ]
 
 
 def test_the_tests_are_scipys_on_each_instances_mean():

@@ -1,4 +1,5 @@
 import math
+import os
 import random
 
 import highspy
@@ -8,7 +9,7 @@ import pytest
 import maintopt
 from maintopt.models import cbc, highs
 from maintopt.models.program import Builder
-from tests.support import SMALL, solved
+from tests.support import SMALL, cli_json, solved
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
@@ -50,3 +51,21 @@ def test_a_solver_that_is_stopped_claims_no_more_than_it_has_shown(solver):
         builder.row([*zip(items, weights, strict=True), *slack], weights[::2].sum(), weights[::2].sum())
     outcome = solver.solve(builder.program(), 1)
     assert outcome.bound <= 1e-6 and (not outcome.finished or outcome.objective < 1e-6)
+
+
+def test_cbc_works_in_a_folder_whose_name_has_a_space(tmp_path):
+    (scratch := tmp_path / "my temp").mkdir()
+    maintopt.write(SMALL["technicians"](), tmp_path / "shop.json")
+    line = "solve shop.json --method milp --solver cbc --iterations 1".split()
+    found = cli_json(*line, cwd=tmp_path, env=os.environ | {"TMPDIR": str(scratch)})
+    assert (found["status"], found["warnings"]) == ("optimal", [])
+
+
+def test_the_bound_from_duals_is_true_whatever_the_duals():
+    rng, builder = np.random.default_rng(0), Builder()
+    columns = [builder.variable(cost, 0, 5) for cost in rng.uniform(1, 9, 6)]
+    for _ in range(4):
+        builder.row(zip(columns, rng.uniform(0, 3, 6), strict=True), lower=7)
+    solved_lp = highs.solve(program := builder.program(), 60)
+    assert program.bound_from(solved_lp.duals) == pytest.approx(solved_lp.objective)
+    assert all(program.bound_from(solved_lp.duals + rng.normal(0, 0.1, 4)) < solved_lp.objective for _ in range(100))

@@ -36,3 +36,12 @@ def test_auto_leaves_slack_where_it_pays(in_process):
     fresh = maintopt.simulate(plan, loose, seed=5)
     assert fresh.interval[1] < maintopt.simulate(plan, tight, seed=5).interval[0]
     assert loose.details["expected_cost"] == pytest.approx(fresh.mean, abs=fresh.standard_deviation / 2 + 1e-6)
+
+
+@pytest.mark.parametrize("policy", ["execute", "replan"])
+def test_no_job_is_lost_where_no_duration_strays(policy):
+    job = {"skill": "s", "machine": "M", "earliest": 0, "latest": 2, "duration": 0.666667, "penalty": 9}
+    plan = AnnualPlan(jobs=[job | {"id": name} for name in "abc"], teams=[{"id": "T", "skills": ["s"]}])
+    result = maintopt.solve(plan)
+    assert result.objective == 1
+    assert maintopt.simulate(plan, result, params={"deviation": 0, "policy": policy}).mean == 1

@@ -1,8 +1,10 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
@@ -89,3 +91,25 @@ def test_a_script_needs_no_main_guard_and_no_folder_for_the_cache(tmp_path):
         subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True).stdout
         == "optimal\n"
     )
+
+
+@pytest.mark.parametrize("name", problems.PROBLEMS)
+def test_there_is_a_schedule_even_if_the_method_never_gets_to_one(name, monkeypatch):
+    monkeypatch.setattr(type(problems.PROBLEMS[name]), "perform", lambda *_: None)
+    result = maintopt.solve(maintopt.generate(name, 30), time_limit=0.001)
+    assert result.status == "feasible" and "a plain one" in result.warnings[0]
+
+
+def test_a_cached_kernel_is_compiled_anew_when_a_helper_in_another_file_changes(tmp_path):
+    ignored = shutil.ignore_patterns("__pycache__")
+    kernels = shutil.copytree(Path(maintopt.__file__).parent, tmp_path / "maintopt", ignore=ignored) / "kernels"
+    (kernels / "outer.py").write_text(
+        "from maintopt.kernels.helper import helper\nfrom maintopt.runtime.jit import kernel\n"
+        "@kernel\ndef outer():\n    return helper()\n"
+    )
+    for answer in ("1", "22"):
+        helper = f"from maintopt.runtime.jit import inner\n@inner\ndef helper():\n    return {answer}\n"
+        (kernels / "helper.py").write_text(helper)
+        line = [sys.executable, "-c", "from maintopt.kernels.outer import outer; print(outer())"]
+        assert subprocess.run(line, cwd=tmp_path, capture_output=True, text=True).stdout.strip() == answer
+        assert list(kernels.glob("__pycache__/outer*.nbi"))

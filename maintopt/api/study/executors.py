@@ -1,5 +1,6 @@
 """Where a study's runs happen: in local processes or on a Dask cluster, behind the standard executor interface."""
 
+import logging
 import pickle
 import queue
 import subprocess
@@ -7,9 +8,9 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
-from maintopt.errors import InputError
+from maintopt.errors import ClusterError, InputError
 from maintopt.runtime import isolation
 
 
@@ -57,15 +58,40 @@ def serve() -> None:
         isolation.send(answers, function(*arguments))
 
 
-@contextmanager
-def executor(scheduler: str | None, processes: int) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many runs to hand it at a time."""
-    if scheduler is None:
-        pool = _Processes(processes)
+class Pool(NamedTuple):
+    """`window` is how many runs to hand the executor at a time. `watch` raises an error once no run can end."""
+
+    executor: Executor
+    window: int
+    watch: Callable[[], None] = lambda: None
+
+
+class _Watch:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address, self._had_workers = client, address, True
+
+    def __call__(self) -> None:
         try:
-            yield pool, 2 * processes
+            workers = self._client.nthreads() if self._client.status == "running" else None
+        except (OSError, RuntimeError, AttributeError):  # each of these comes from a client whose scheduler has gone
+            workers = None
+        if workers is None:
+            raise ClusterError(
+                f"the scheduler at {self._address} has gone; the same command goes on from the kept runs"
+            )
+        if self._had_workers and not workers:
+            logging.getLogger("maintopt").warning("the scheduler at %s has no workers; waiting for one", self._address)
+        self._had_workers = bool(workers)
+
+
+@contextmanager
+def open_pool(scheduler: str | None, processes: int) -> Iterator[Pool]:
+    if scheduler is None:
+        local = _Processes(processes)
+        try:
+            yield Pool(local, 2 * processes)
         finally:
-            pool.close()
+            local.close()
         return
     try:
         from distributed import Client
@@ -76,4 +102,5 @@ def executor(scheduler: str | None, processes: int) -> Iterator[tuple[Executor, 
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {scheduler}: cannot be reached: {error}") from None
     with client:
-        yield client.get_executor(pure=False), max(64, 2 * sum(client.nthreads().values()))
+        window = max(64, 2 * sum(client.nthreads().values()))
+        yield Pool(client.get_executor(pure=False), window, _Watch(client, scheduler))

@@ -54,7 +54,7 @@ def judged(row: Row, instance: Instance, answer: Mapping[str, Any]) -> Row:
         return replace(row, status="failed", reason=str(error))
     if not verdict.feasible or verdict.objective is None:
         return replace(row, status="invalid", reason=verdict.violations[0].message)
-    proven = row.bound is not None and meets(row.bound, verdict.objective)
+    proven = row.bound is not None and meets(row.bound, verdict.objective, instance._leeway())
     reason = "; ".join(answer.get("warnings", ())) or None
     return replace(row, status="optimal" if proven else "feasible", objective=verdict.objective, reason=reason)
 
@@ -68,11 +68,12 @@ def _deviation(objective: float, best: float) -> float | None:
 def compared(rows: Iterable[Row], helpers: Iterable[Row], reference: Mapping[str, float]) -> list[Row]:
     """Set each row against its instance's best bound and best known value. `helpers` give only bounds."""
     rows = list(rows)
-    bounds, known = {}, {}
+    bounds, known, optima = {}, {}, {}
     for (label,), own in grouped([*rows, *helpers], "instance").items():
         best = min((row.objective for row in own if row.objective is not None), default=float("inf"))
         true = (row.bound for row in own if row.bound is not None and row.bound <= best + optimality_tolerance(best))
         bounds[label], known[label] = max(true, default=None), best
+        optima[label] = max((row.objective or 0.0 for row in own if row.status == "optimal"), default=-1.0)
 
     def compare(row: Row) -> Row:
         bound, best = bounds[row.instance], reference.get(row.instance, known[row.instance])
@@ -80,7 +81,7 @@ def compared(rows: Iterable[Row], helpers: Iterable[Row], reference: Mapping[str
             return replace(row, best_bound=bound)
         gap = relative_gap(row.objective, None if bound is None else min(bound, row.objective))
         deviation = _deviation(row.objective, best)
-        proven = bound is not None and meets(bound, row.objective)
+        proven = bound is not None and (meets(bound, row.objective) or row.objective <= optima[row.instance] + 1e-9)
         return replace(row, best_bound=bound, gap=gap, proven=proven, best_known=best, deviation=deviation)
 
     return list(map(compare, rows))

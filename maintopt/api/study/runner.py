@@ -1,13 +1,14 @@
 """Works through a study's runs, and keeps each as it ends."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from maintopt.api.read import read, read_solution
 from maintopt.api.study import runs, sources
+from maintopt.api.study.executors import Pool
 from maintopt.api.study.rows import Row, compared, judged
 from maintopt.api.study.runs import Task
 from maintopt.api.study.tables import write_results
@@ -87,14 +88,17 @@ class Study:
                 else:
                     self.record(judged(row, instance, answer))
 
-    def run(self, work: Iterator[tuple[Row, Instance, Task]], pool: Executor, window: int) -> None:
+    def run(self, work: Iterator[tuple[Row, Instance, Task]], pool: Pool) -> None:
         pending: dict[Future[Any], tuple[Row, Instance]] = {}
         while True:
-            while len(pending) < window and (item := next(work, None)):
-                pending[pool.submit(runs.perform, *item[1:])] = item[:2]
+            pool.watch()
+            while len(pending) < pool.window and (item := next(work, None)):
+                pending[pool.executor.submit(runs.perform, *item[1:])] = item[:2]
             if not pending:
                 return
             for future in wait(pending, 1, FIRST_COMPLETED).done:
+                if future.cancelled() or future.exception():
+                    pool.watch()
                 row, instance = pending.pop(future)
                 error = "cancelled" if future.cancelled() else future.exception()
                 answer = future.result() if error is None else {"failure": f"the worker failed: {error}"}

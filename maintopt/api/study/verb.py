@@ -36,7 +36,7 @@ def study(
 ) -> list[Row]:
     """Returns one row a run. `workers` are threads in each run. Runs that `output` already holds are not repeated."""
     from maintopt.api.study import sources
-    from maintopt.api.study.executors import executor
+    from maintopt.api.study.executors import open_pool
     from maintopt.api.study.runner import Study, plan_tasks
     from maintopt.api.study.runs import Task
     from maintopt.api.study.tables import write_study
@@ -67,13 +67,13 @@ def study(
         folder, ((label, *column) for label in found for column in columns), {*methods, *outside}, known, progress
     )
     try:
-        with executor(scheduler, processes) as (pool, window):
+        with open_pool(scheduler, processes) as pool:
             folder.mkdir(exist_ok=True)
             for name in OUTPUTS:
                 require_writable(folder / name, [Path(reference)] if reference else [])
             require_writable(folder / "runs", folder=True)
             (folder / "runs").mkdir(exist_ok=True)
-            state.run(state.unfinished(found, tasks, outside, reading or {}), pool, window)
+            state.run(state.unfinished(found, tasks, outside, reading or {}), pool)
     finally:
         if state.done:
             write_study(state.results(), folder, complete=state.done == len(state.rows))

@@ -19,7 +19,7 @@ class ReplanSampler:
         self, ticks: Ticks, workers: int, deviation: float, seed: int, inverted: bool = True, stream: int = TRAINING
     ) -> None:
         self.ticks, self._inverted, self._draw = ticks, inverted, (deviation, seed, stream)
-        plant, finer = make_plant(ticks), max(1, 10**6 // ticks.scale)  # a drawn duration falls between ticks
+        plant, finer = make_plant(ticks), max(1, 10**6 // ticks.grid.scale)  # a drawn duration falls between ticks
         times = ("earliest", "latest", "duration", "horizon", "blocked")
         self._plant = plant._replace(**{field: getattr(plant, field) * finer for field in times})
         self._boards = [make_board(plant) for _ in range(workers)]

@@ -163,7 +163,7 @@ class Search:
 
 def search(instance: AnnualPlan, run: Run) -> None:
     ledger = run.ledger
-    state = Search(Ticks(instance), run, run.initial)
+    state = Search(Ticks(instance, earlier=run.initial), run, run.initial)
     state.construct()
     with run.halt_flag() as halt:
         state.offer(run)

@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from maintopt.heuristics.technicians.planning import nearest_to_windows
 from maintopt.instances.technicians import Technicians
-from maintopt.instances.technicians.arrays import EPSILON, Workshop, make_workshop, to_schedule
+from maintopt.instances.technicians.arrays import EPSILON, Workshop, to_schedule
+from maintopt.instances.technicians.staffing import first_staffing
 from maintopt.runtime.jit import Array, kernel, move_item
 from maintopt.runtime.run import Run
 
@@ -127,12 +127,12 @@ def _paper_steps(jobs: int) -> int:
 
 
 def gls(instance: Technicians, run: Run, parameters: GuidedSearch) -> None:
-    shop, rng = make_workshop(instance), np.random.default_rng(run.seed)
+    if (staffing := first_staffing(instance, parameters.strategy)) is None:
+        return
+    (shop, slot, start), rng = staffing, np.random.default_rng(run.seed)
     n, activities = shop.jobs, shop.jobs + shop.occurrences
     order = np.argsort(shop.due, kind="stable") if parameters.start == "edd" else rng.permutation(n)
-    plan = best = Plan(
-        order, *nearest_to_windows(shop, parameters.strategy), np.zeros(activities), np.zeros((2, activities))
-    )
+    plan = best = Plan(order, slot, start, np.zeros(activities), np.zeros((2, activities)))
     costs, penalty, stalled = [_evaluate(shop, plan)], np.zeros((2, activities)), 0
     lowest = costs[0]
 

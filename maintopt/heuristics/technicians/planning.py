@@ -2,35 +2,12 @@
 
 import numpy as np
 
-from maintopt.errors import InputError
 from maintopt.instances.technicians.arrays import EPSILON, Array, Workshop
-from maintopt.instances.technicians.staffing import safe_options
 from maintopt.kernels.technicians import cheapest_chain, cut_slots, deviation, make_chain
 from maintopt.runtime.jit import kernel, move_item
 
 STEPS = 3e6
 LOOKAHEAD = 20
-
-
-def nearest_to_windows(shop: Workshop, strategy: str = "efficiency") -> tuple[Array, Array]:
-    """The paper's Algorithm 2, kept to starts that leave room for all later occurrences. Returns slots and starts."""
-    slot, start = np.zeros(shop.occurrences, np.int64), np.zeros(shop.occurrences)
-    end, hours = shop.origin, np.zeros(shop.technician.max(initial=0) + 1)
-    for k, safe in enumerate(safe_options(shop)):
-        options = safe.after(shop, end) if k else safe
-        if not len(options.slot):
-            raise InputError(
-                f"whether maintenance {k + 1} can be staffed hangs on rounding; widen an interval or max_lateness"
-            )
-        length, who = shop.length[options.slot], shop.technician[options.slot]
-        at = np.clip(end + shop.period, options.earliest, options.latest)
-        off = (end + shop.period - at).clip(0) + (at + length - end - shop.close).clip(0)
-        overlaps = (at < end + shop.close) & (at + length > end + shop.period)
-        preference = {"efficiency": length, "training": -length, "equity": hours[who]}[strategy]
-        choice = np.lexsort((preference, off, preference * overlaps, ~overlaps))[0]
-        slot[k], start[k], end = options.slot[choice], at[choice], at[choice] + length[choice]
-        hours[who[choice]] += length[choice]
-    return slot, start
 
 
 @kernel
@@ -87,8 +64,8 @@ def pack(shop: Workshop, slot: Array, start: Array, order: Array) -> None:
 class Planner:
     """Plans all occurrences at once, for the least deviation and the least delay to tardy jobs."""
 
-    def __init__(self, shop: Workshop) -> None:
-        self.shop, self.plain, self.chain = shop, nearest_to_windows(shop), None
+    def __init__(self, shop: Workshop, slot: Array, start: Array) -> None:
+        self.shop, self.plain, self.chain = shop, (slot, start), None
         if shop.occurrences:
             slot, earliest, latest = cut_slots(shop, STEPS)
             points = np.unique([[*slot, *slot, *self.plain[0]], [*earliest, *latest, *self.plain[1]]], axis=1)

@@ -12,7 +12,8 @@ import numpy as np
 from maintopt.heuristics.annealing import anneal, cooled
 from maintopt.heuristics.technicians.planning import Planner, pack
 from maintopt.instances.technicians import Schedule, Technicians
-from maintopt.instances.technicians.arrays import EPSILON, Workshop, make_workshop, to_arrays, to_schedule
+from maintopt.instances.technicians.arrays import EPSILON, Workshop, to_arrays, to_schedule
+from maintopt.instances.technicians.staffing import first_staffing
 from maintopt.kernels.technicians import deviation
 from maintopt.runtime.jit import Array, allowance, below, inner, kernel, move_item, random_state, uniform
 from maintopt.runtime.pointers import pointers
@@ -245,7 +246,9 @@ class _Walker:
 
 
 def search(instance: Technicians, run: Run) -> None:
-    planner, jobs = Planner(make_workshop(instance)), len(instance.jobs)
+    if (staffing := first_staffing(instance)) is None:
+        return
+    planner, jobs = Planner(*staffing), len(instance.jobs)
     anneal(
         run, lambda number: _Walker(instance, planner, run, number), 1000 * jobs, growth=1.2, finale=0.3 * (jobs > 30)
     )

@@ -1,5 +1,6 @@
 """An annual plan in integer ticks, for kernels and models. The checker never reads this."""
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -8,13 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintopt.instances.annual_plan.calendar import gaps, merged, touching
+from maintopt.instances.annual_plan.calendar import Span, gaps, merged, touching
 from maintopt.instances.annual_plan.data import AnnualPlan, Assignment, Schedule
+from maintopt.instances.annual_plan.grid import choose_grid
 
 Array = np.ndarray[Any, Any]
 Spans = list[tuple[int, int]]
-_SCALES = (1, 10, 60, 100, 600, 1000, 3600, 10_000, 18_000, 100_000)
-_FINEST = 10**7
 
 
 class Pool(NamedTuple):
@@ -33,34 +33,43 @@ class Hint(NamedTuple):
     quota: Array
 
 
-def _scale(times: Array, least: int) -> int:
-    """The coarsest tick that holds every time exactly, or else the finest."""
-    for scale in _SCALES:
-        if scale >= least and np.all(np.abs(times * scale - np.rint(times * scale)) <= 1e-9 * scale):
-            return scale
-    return _FINEST
+def last_needed(instance: AnnualPlan, edges: Iterable[float]) -> int:
+    """A time by which some best plan has ended: after the last window or calendar has opened, no job need wait."""
+    end = instance.end()
+    opened = max(*(job.earliest for job in instance.jobs), *(edge for edge in edges if edge < end), 0)
+    return math.ceil(opened + math.fsum(job.duration for job in instance.jobs)) + 1
 
 
 class Ticks:
     """Pinned jobs become blocked periods of their team and machine.
 
-    Where no tick fits the data, windows grow and durations shrink by a tick or two of 1e-7. The result relaxes the
-    instance, so a bound stays true, and its plans stay within the tolerance of 1e-6.
+    `bounding` ticks are for a bound: see Grid. `earlier` is a plan whose starts the ticks should hold too.
     """
 
-    def __init__(self, instance: AnnualPlan, finest_needed: int = 1) -> None:
+    def __init__(
+        self, instance: AnnualPlan, finest_needed: int = 1, *, bounding: bool = False, earlier: Schedule | None = None
+    ) -> None:
         self.instance = instance
         jobs, teams = instance.jobs, instance.teams
         absences, downtimes = instance.absences(), instance.downtimes()
-        times = np.array([(job.earliest, job.latest, job.duration) for job in jobs], float)
-        horizons = np.minimum([team.horizon for team in teams], times[:, 1].max())
+        earliest, latest, duration = np.array([(job.earliest, job.latest, job.duration) for job in jobs], float).T
         pins = {j: job.pinned for j, job in enumerate(jobs) if job.pinned is not None}
-        edges = [t for spans in (*absences.values(), *downtimes.values()) for span in spans for t in span]
-        starts = [pin.start for pin in pins.values()]
-        self.scale = _scale(np.concatenate([times.ravel(), horizons, edges, starts]), finest_needed)
-        self.earliest, self.latest = self._down(times[:, 0]), self._up(times[:, 1])
-        self.duration, self.horizon = np.maximum(self._down(times[:, 2]), 0), self._up(horizons)
-        self.earliest = np.maximum(self.earliest, 0)
+        calendars = {id(spans): spans for spans in (*absences.values(), *downtimes.values())}
+        edges = [t for spans in calendars.values() for span in spans for t in span]
+        edges += [t for j, pin in pins.items() for t in (pin.start, pin.start + jobs[j].duration)]
+        starts = [entry.start for entry in earlier.jobs if 0 <= entry.start <= latest.max()] if earlier else []
+        if bounding:
+            latest = latest.clip(max=last_needed(instance, edges))
+        horizons = np.minimum([team.horizon for team in teams], latest.max())
+        limits = np.concatenate([earliest, latest, horizons, starts])
+        grid = self.grid = choose_grid(duration, limits, np.array(edges), least=finest_needed, bounding=bounding)
+        self.scale: float = grid.scale
+        slack = grid.slack(latest)
+        shortfall = (slack - grid.ticks(duration)).clip(0) * bounding  # of jobs that are shorter than the tolerance
+        # Kernels take a start of -1 for none, so ticks count from a little before time 0.
+        self.zero = int(slack.max())
+        self.earliest, self.latest = self.at(earliest) - slack, self.at(latest) + shortfall
+        self.duration, self.horizon = (grid.ticks(duration) - slack).clip(0), self.at(horizons) + shortfall.max()
         self.penalty = np.array([job.penalty for job in jobs], float)
 
         machines: dict[str, int] = {}
@@ -75,7 +84,7 @@ class Ticks:
             for spans in (team_pins[pin.team], machine_pins[jobs[j].machine]):
                 spans.append((pin.start, pin.start + jobs[j].duration))
         self.sunk = sum(team.cost for team in teams if team.id in team_pins)
-        self.machine_blocked = [self._spans(downtimes.get(name, []) + machine_pins[name]) for name in machines]
+        self.machine_blocked = [self._blocked(downtimes.get(name, []), machine_pins[name]) for name in machines]
 
         alike: dict[Any, int] = {}
         self.pools: list[Pool] = []
@@ -87,25 +96,50 @@ class Ticks:
             key = k if held else (useful, self.horizon[k], team.cost, id(absences[team.id]))
             self.pool[k] = alike.setdefault(key, len(alike))
             if self.pool[k] == len(self.pools):
-                blocked = self._spans(absences[team.id] + team_pins.get(team.id, []))
+                blocked = self._blocked(absences[team.id], team_pins.get(team.id, []))
                 for skill in useful:
                     self.skill_pools[skill].append(len(self.pools))
                 self.pools.append(Pool([], 0.0 if held else team.cost, int(self.horizon[k]), blocked))
             self.pools[self.pool[k]].teams.append(k)
         self.cost = np.array([self.pools[q].cost for q in self.pool], float)
 
-    def _down(self, times: Any) -> Array:
-        scaled = np.asarray(times, float) * self.scale
-        return (np.floor(scaled - 0.5) if self.scale == _FINEST else np.rint(scaled)).astype(np.int64)
+    def at(self, hours: Any) -> Array:
+        return self.grid.ticks(hours) + self.zero
 
-    def _up(self, times: Any) -> Array:
-        return -self._down(-np.asarray(times, float))
+    def hours(self, ticks: Any) -> Array:
+        return self.grid.hours(np.asarray(ticks) - self.zero)
 
-    def _spans(self, spans: list[tuple[float, float]]) -> Spans:
-        if not spans:
-            return []
-        edges = np.array(spans)
-        return merged(zip(self._up(edges[:, 0]).tolist(), self._down(edges[:, 1]).tolist(), strict=True))
+    def _blocked(self, absent: list[Span], pinned: list[Span]) -> Spans:
+        """The tolerance holds for all absences together, and for each pinned job, which it also lets move."""
+        blocked: Spans = []
+        inward = ((0, 1), (2, 3)) if self.grid.bounding else ((-0.5, 0.5), (0, 1))
+        for spans, (opening, closing) in zip((absent, pinned), inward, strict=True):
+            if spans:
+                slack = self.grid.slack(np.array(spans))
+                edges = self.at(spans) + (slack * (opening, -closing)).astype(np.int64)
+                blocked += map(tuple, edges.tolist())
+        return merged(blocked)
+
+    def coarsened(self, steps: int) -> "Ticks":
+        """A relaxation in which no window is longer than so many ticks, for a solver that could not tell finer ones apart.
+
+        Every time is rounded down, which keeps each sum of times no greater than the time that it may not pass.
+        """
+        step = int((self.latest - self.earliest)[self.placeable].max(initial=0)) // steps + 1
+        coarse = copy.copy(self)
+        coarse.earliest, coarse.latest, coarse.duration = (
+            self.earliest // step,
+            self.latest // step,
+            self.duration // step,
+        )
+        coarse.scale = self.scale / step
+
+        def spans(blocked: Spans) -> Spans:
+            return [(a // step, b // step) for a, b in blocked]
+
+        coarse.pools = [pool._replace(horizon=pool.horizon // step, blocked=spans(pool.blocked)) for pool in self.pools]
+        coarse.machine_blocked = list(map(spans, self.machine_blocked))
+        return coarse
 
     def stretches(self, job: int, pool: int) -> Iterator[tuple[int, int]]:
         """The free periods, long enough for the job, that its window, its machine and a team of the pool share."""
@@ -160,7 +194,7 @@ class Ticks:
         """A plan from each job's team (-1: outsourced) and start, with the pinned jobs put back."""
         jobs, teams = self.instance.jobs, self.instance.teams
         entries: list[dict[str, Any]] = []
-        for job, k, begin in zip(jobs, team.tolist(), (start / self.scale).tolist(), strict=True):
+        for job, k, begin in zip(jobs, team.tolist(), self.hours(start).tolist(), strict=True):
             if job.pinned is not None:
                 entries.append({"job": job.id, "team": job.pinned.team, "start": job.pinned.start})
             elif k >= 0:
@@ -176,7 +210,7 @@ class Ticks:
         for entry in entries:
             if entry.job in job_index and entry.team in team_index and abs(entry.start) < 1e10:
                 j = job_index[entry.job]
-                team[j], start[j] = team_index[entry.team], round(entry.start * self.scale)
+                team[j], start[j] = team_index[entry.team], round(entry.start * self.scale) + self.zero
         return team, start
 
 

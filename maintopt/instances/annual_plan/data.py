@@ -112,6 +112,10 @@ class AnnualPlan(base.Instance):
             known[pattern, periods] = calendar.merged([*periods, *holidays, *closed])
         return {team.id: known[team.shifts or self.shifts, team.unavailable] for team in self.teams}
 
+    def off_shift(self, team: Team, until: float) -> list[calendar.Span]:
+        pattern = team.shifts or self.shifts
+        return list(calendar.off_shift(pattern, self.origin, until)) if pattern else []
+
     def downtimes(self) -> dict[str, list[calendar.Span]]:
         return {machine.id: calendar.merged(machine.unavailable) for machine in self.machines}
 
@@ -170,7 +174,7 @@ class Schedule(base.Schedule):
     def _from_the_instances_origin(self, info: ValidationInfo) -> Self:
         """A plan keeps its dates when it meets an instance that counts its hours from another day."""
         origin = getattr(info.context, "origin", None)
-        if origin is None or self.origin in (None, origin):
+        if origin is None or self.origin == origin:
             return self
         shift = calendar.to_hours(self.origin or origin, origin)
         jobs = tuple(entry.model_copy(update={"start": entry.start + shift}) for entry in self.jobs)

@@ -20,6 +20,7 @@ class Line(NamedTuple):
     sets: int
     states: int
     width: int
+    overrun: float  # by how much an interval may be passed
     probability: Array
     processing: Array  # [machine, job, scenario]
     stop_time: Array  # [machine, set, scenario]
@@ -32,7 +33,8 @@ class Line(NamedTuple):
     penalty: Array
 
 
-def make_line(instance: FlowShop) -> Line:
+def make_line(instance: FlowShop, *, bounding: bool = False) -> Line:
+    """Where rounding decides whether the checker passes a plan, a `bounding` line admits it, and another does not."""
     m, n, count, states = (
         len(instance.machines),
         len(instance.jobs),
@@ -55,12 +57,14 @@ def make_line(instance: FlowShop) -> Line:
     stop_cost = parts * parts_factor * probability.sum() + instance.labour_rate * stop_time @ probability
     interval = np.array([[hours or NEVER for hours in machine.intervals] for machine in instance.machines], float)
     processing = np.array([s.processing for s in scenarios], float).transpose(1, 2, 0)
+    doubt = 4e-16 * (n + 2) if bounding else -4e-16 * (n + 2)
+    overrun = max(0.0, TOLERANCE + doubt * float(interval[interval < NEVER].max(initial=1)))
     return Line(
-        *(m, n, count, 2**count, states, len(scenarios)),
+        *(m, n, count, 2**count, states, len(scenarios), overrun),
         *(probability, processing.flatten(), stop_time.flatten(), stop_cost.flatten(), interval.flatten()),
         needed=((interval < NEVER) @ (1 << np.arange(count))).astype(np.int64),
         factor=np.array(instance.health_factors, float),
-        threshold=max(count, 1) * (np.arange(states) / states - TOLERANCE),
+        threshold=max(count, 1) * (np.arange(states) / states - TOLERANCE + doubt),
         due=np.array([job.due for job in instance.jobs], float),
         penalty=np.array([job.penalty for job in instance.jobs], float),
     )

@@ -46,6 +46,11 @@ class Technicians(base.Instance):
             raise FieldFault(("technicians",), f"have more than the limit of {limits.INTERVALS:,} available intervals")
         return self
 
+    def _leeway(self) -> float:
+        """Each activity may overlap the one before it, and so end earlier by the tolerance for each before it."""
+        activities = len(self.jobs) + self.maintenance.occurrences + 2
+        return 1.1 * base.TOLERANCE * activities * (self.alpha * len(self.jobs) + 2 * self.maintenance.occurrences)
+
 
 class JobStart(base.Entry):
     job: Id

@@ -5,8 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.instances.technicians.arrays import EPSILON, Array, Workshop, make_workshop
-from maintopt.instances.technicians.data import Technicians
+from maintopt.instances.technicians.arrays import (
+    EPSILON,
+    USABLE_SLACK,
+    Array,
+    Workshop,
+    bounding_workshop,
+    make_workshop,
+    to_schedule,
+)
+from maintopt.instances.technicians.data import Schedule, Technicians
 
 
 class Options(NamedTuple):
@@ -62,6 +70,42 @@ def safe_options(shop: Workshop) -> list[Options]:
     return options[::-1]
 
 
+def nearest_to_windows(shop: Workshop, strategy: str = "efficiency") -> tuple[Array, Array] | None:
+    """The paper's Algorithm 2, kept to starts that leave room for all later occurrences. Returns slots and starts, if any."""
+    slot, start = np.zeros(shop.occurrences, np.int64), np.zeros(shop.occurrences)
+    end, hours = shop.origin, np.zeros(shop.technician.max(initial=0) + 1)
+    for k, safe in enumerate(safe_options(shop)):
+        options = safe.after(shop, end) if k else safe
+        if not len(options.slot):
+            return None
+        length, who = shop.length[options.slot], shop.technician[options.slot]
+        at = np.clip(end + shop.period, options.earliest, options.latest)
+        off = (end + shop.period - at).clip(0) + (at + length - end - shop.close).clip(0)
+        overlaps = (at < end + shop.close) & (at + length > end + shop.period)
+        preference = {"efficiency": length, "training": -length, "equity": hours[who]}[strategy]
+        choice = np.lexsort((preference, off, preference * overlaps, ~overlaps))[0]
+        slot[k], start[k], end = options.slot[choice], at[choice], at[choice] + length[choice]
+        hours[who[choice]] += length[choice]
+    return slot, start
+
+
+def first_staffing(instance: Technicians, strategy: str = "efficiency") -> tuple[Workshop, Array, Array] | None:
+    """A workshop to search, with slots and starts. It bends the rules only if the maintenance cannot be staffed otherwise."""
+    for slack in (0.0, USABLE_SLACK):
+        shop = make_workshop(instance, slack)
+        if (staffing := nearest_to_windows(shop, strategy)) is not None:
+            return shop, *staffing
+    return None
+
+
+def plain_schedule(instance: Technicians) -> Schedule | None:
+    """The jobs by due date, around the maintenance."""
+    if (staffing := first_staffing(instance)) is None:
+        return None
+    shop, slot, start = staffing
+    return to_schedule(instance, shop, np.argsort(shop.due, kind="stable").tolist(), slot, start)
+
+
 def _possible_ends(shop: Workshop) -> Iterator[tuple[Array, Array]]:
     """For each occurrence in turn, the ranges in which it can end."""
     latest = np.minimum(shop.latest + shop.length, shop.origin + shop.reach)
@@ -79,7 +123,7 @@ def _possible_ends(shop: Workshop) -> Iterator[tuple[Array, Array]]:
 
 def unstaffed(instance: Technicians) -> str | None:
     """Which occurrence cannot be staffed, and why. None if all can."""
-    shop, rule = make_workshop(instance), instance.maintenance
+    shop, rule = bounding_workshop(instance), instance.maintenance
     if not shop.occurrences or len(safe_options(shop)[0].slot):
         return None
     reached = [high[-1] for _, (_, high) in zip(range(shop.occurrences), _possible_ends(shop), strict=False)]
@@ -89,7 +133,8 @@ def unstaffed(instance: Technicians) -> str | None:
     if not shop.slots:
         why = f"no technician has an interval long enough for a maintenance of {rule.duration:g} / competence"
     elif rule.max_lateness is not None and (not reached or shop.latest.max() >= last):
-        why = f"it must end by {last + shop.reach:g} at the latest to keep max_lateness, and no technician has room in time"
+        limit = round(last + shop.reach, 4)
+        why = f"it must end by {limit:g} at the latest to keep max_lateness, and no technician has room in time"
     else:
         why = "the technicians' available intervals hold no more"
     return f"maintenance {which} cannot be staffed: {why}"

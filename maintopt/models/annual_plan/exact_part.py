@@ -11,6 +11,8 @@ from maintopt.models.annual_plan.interval_cuts import Cut
 from maintopt.models.annual_plan.timing import retimed
 from maintopt.models.program import Array, Builder
 
+MOST_STEPS = 500_000  # in a window: a big-M times the solver's tolerance must stay far below one
+
 
 class ExactPart:
     """The first `paid[q]` teams of each pool are free here: the relaxation pays for them already."""
@@ -99,14 +101,21 @@ class ExactPart:
         }
         return Cut(np.array(self.jobs), penalties, math.fsum(penalties) - least, {}, further)
 
-    def schedule(self, solution: Array) -> Schedule:
+    def schedule(self, solution: Array, exact: Ticks) -> Schedule:
+        """`exact` are ticks on which a plan passes the checker."""
         chosen = [
-            (self.ticks.earliest[j] / self.ticks.scale + solution[self.start[j]], j, k)
+            (
+                self.ticks.earliest[j] / self.ticks.scale
+                + solution[self.start[j]]
+                + 0.5 * self.ticks.duration[j] / self.ticks.scale,
+                j,
+                k,
+            )
             for j, teams in self.done_by.items()
             for k, ways in teams.items()
             if solution[ways].sum() > 0.5
         ]
-        return retimed(self.ticks, chosen)
+        return retimed(exact, chosen)
 
 
 def neighbourhood(ticks: Ticks, seed: int, size: int) -> list[int]:

@@ -5,13 +5,16 @@ no place in a team's route. Arcs and pairs that the windows rule out are left ou
 """
 
 import itertools
+import math
 from collections import Counter, defaultdict
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.arrays import Ticks
+from maintopt.models.annual_plan.exact_part import MOST_STEPS
 from maintopt.models.annual_plan.timing import retimed
 from maintopt.models.formulation import Formulation
 
@@ -32,14 +35,25 @@ class Model(Formulation[AnnualPlan, Schedule]):
         return routes + sum(count**2 for count in on_machine.values()) + len(instance.jobs)
 
     def build(self) -> None:
-        ticks = self.ticks = Ticks(self.instance)
+        self.exact = Ticks(self.instance)
+        ticks = Ticks(self.instance, bounding=True).coarsened(MOST_STEPS) if self.bounding else self.exact
         jobs, teams, m = self.instance.jobs, self.instance.teams, self.model
-        self.E, self.L, self.P = (
+        # For a bound, each job's times count from the opening of its window, which keeps the numbers small.
+        base = ticks.earliest if self.bounding else np.full(len(jobs), ticks.zero)
+        self._base_ticks, self._scale = {job.id: int(base[j]) for j, job in enumerate(jobs)}, ticks.scale
+        self.base, self.E, self.L, self.P = (
             {job.id: time / ticks.scale for job, time in zip(jobs, times.tolist(), strict=True)}
-            for times in (ticks.earliest, ticks.latest, ticks.duration)
+            for times in (
+                base - ticks.zero * (not self.bounding),
+                ticks.earliest - base,
+                ticks.latest - base,
+                ticks.duration,
+            )
         )
         self.stretches = {
-            (jobs[j].id, teams[k].id): [(a / ticks.scale, b / ticks.scale) for a, b in ticks.stretches(j, q)]
+            (jobs[j].id, teams[k].id): [
+                ((a - base[j]) / ticks.scale, (b - base[j]) / ticks.scale) for a, b in ticks.stretches(j, q)
+            ]
             for j, pools in enumerate(ticks.options)
             for q in pools
             for k in ticks.pools[q].teams
@@ -52,19 +66,49 @@ class Model(Formulation[AnnualPlan, Schedule]):
 
         m.y = pyo.Var(list(self.stretches), within=pyo.Binary)  # (14)
         m.z = pyo.Var([team.id for team in teams], within=pyo.Binary)  # (15)
-        m.c = pyo.Var(list(self.stretches), bounds=lambda _, i, k: (0, self.stretches[i, k][-1][1]))  # (9) (12) (16)
+        ways = [(*key, n) for key, stretches in self.stretches.items() for n in range(len(stretches))]
+        m.closes = pyo.Param(ways, mutable=True)
+        self._close_windows(0.0)
+        m.c = pyo.Var(
+            list(self.stretches), bounds=lambda _, i, k: (min(0, self.E[i]), self._last(i, k))
+        )  # (9) (12) (16)
+        planned = [i for i, able in self.able.items() if able]
+        m.outsourced = pyo.Var(planned, within=pyo.Binary)
         costs = {team.id: ticks.pools[q].cost for team, q in zip(teams, ticks.pool, strict=True)}
         m.cost = pyo.Objective(  # (1)
-            expr=ticks.sunk
+            expr=ticks.fixed_cost
             + sum(costs[k] * m.z[k] for k in m.z)
-            + sum(job.penalty * (1 - sum(m.y[job.id, k] for k in self.able[job.id])) for job in jobs if not job.pinned)
+            + sum(job.penalty * m.outsourced[job.id] for job in jobs if job.id in m.outsourced)
         )
-        planned = [i for i, able in self.able.items() if able]
-        m.one_team_per_job = pyo.Constraint(planned, rule=lambda m, i: sum(m.y[i, k] for k in self.able[i]) <= 1)  # (2)
+        m.one_team_per_job = pyo.Constraint(  # (2)
+            planned, rule=lambda m, i: sum(m.y[i, k] for k in self.able[i]) + m.outsourced[i] == 1
+        )
         m.team_is_used = pyo.Constraint(list(m.y), rule=lambda m, i, k: m.y[i, k] <= m.z[k])
         self._add_windows()
         self._add_routes()
         self._add_machines()
+
+    def _close_windows(self, further: float) -> None:
+        """A window that stays open for longer than any plan needs would only make the big-Ms large."""
+        opened = max((a for stretches in self.stretches.values() for a, _ in stretches), default=0)
+        last = math.inf if self.bounding else opened + sum(self.P.values()) + further + 1
+        for i, k, n in self.model.closes.index_set():
+            self.model.closes[i, k, n] = min(self.stretches[i, k][n][1], last)
+
+    def make_room(self) -> None:
+        self._close_windows(self.added_time())
+
+    def _lead(self, i: str, j: str) -> float:
+        """How much later job i's times count from than job j's. In hours, the difference would lose digits."""
+        return (self._base_ticks[i] - self._base_ticks[j]) / self._scale
+
+    def _last(self, i: str, k: str) -> Any:
+        return self.model.closes[i, k, len(self.stretches[i, k]) - 1]
+
+    def _precedes(self, i: str, k: str, j: str, h: str, unless: Any) -> Any:
+        """Job i on team k ends before job j starts on team h, where `unless` is 0."""
+        lead = self._lead(i, j) + self.P[j]
+        return self.model.c[j, h] >= self.model.c[i, k] + lead - (self._last(i, k) + max(lead, 0) + 1e-3) * unless
 
     def _add_windows(self) -> None:
         """(8), and with calendars the choice w of one free stretch of the window."""
@@ -77,7 +121,7 @@ class Model(Formulation[AnnualPlan, Schedule]):
             ways = [m.w[i, k, n] for n in range(len(stretches))] if stretches[1:] else [m.y[i, k]]
             chosen = list(zip(stretches, ways, strict=True))
             m.inside_window.add(m.c[i, k] >= sum((a + P[i]) * way for (a, _), way in chosen))
-            m.inside_window.add(m.c[i, k] <= sum(b * way for (_, b), way in chosen))
+            m.inside_window.add(m.c[i, k] <= sum(m.closes[i, k, n] * way for n, way in enumerate(ways)))
             if stretches[1:]:
                 m.inside_window.add(sum(ways) == m.y[i, k])
 
@@ -87,7 +131,7 @@ class Model(Formulation[AnnualPlan, Schedule]):
             (i, j, k)
             for k, jobs in self.route.items()
             for i, j in itertools.permutations([DEPOT, *jobs], 2)
-            if DEPOT in (i, j) or E[i] + P[i] + P[j] <= L[j] + 1e-9
+            if DEPOT in (i, j) or self._lead(i, j) + E[i] + P[i] + P[j] <= L[j] + 1e-6
         ]
         m.x = pyo.Var(arcs, within=pyo.Binary)  # (13)
         into, out_of = defaultdict(list), defaultdict(list)
@@ -99,8 +143,8 @@ class Model(Formulation[AnnualPlan, Schedule]):
         m.one_route = pyo.Constraint(list(self.route), rule=lambda m, k: sum(out_of[DEPOT, k]) <= m.z[k])  # (4)
         m.route_goes_on = pyo.Constraint(stops, rule=lambda m, j, k: sum(into[j, k]) == sum(out_of[j, k]))  # (5)
         m.after_predecessor = pyo.Constraint(  # (7); from the dummy job, (6) and (7) follow from (8)
-            [arc for arc in arcs if DEPOT not in arc[:2]],
-            rule=lambda m, i, j, k: m.c[j, k] >= m.c[i, k] + P[j] - (L[i] + P[j]) * (1 - m.x[i, j, k]),
+            [(i, j, k) for i, j, k in arcs if DEPOT not in (i, j) and self._lead(i, j) + L[i] > E[j]],
+            rule=lambda m, i, j, k: self._precedes(i, k, j, k, 1 - m.x[i, j, k]),
         )
 
     def _add_machines(self) -> None:
@@ -113,16 +157,16 @@ class Model(Formulation[AnnualPlan, Schedule]):
             (i, j)
             for jobs in on_machine.values()
             for i, j in itertools.combinations(jobs, 2)
-            if E[i] < L[j] and E[j] < L[i]
+            if self._lead(i, j) + E[i] < L[j] and self._lead(j, i) + E[j] < L[i]
         ]
         m.r = pyo.Var(pairs, within=pyo.Binary)  # (17)
         cases = [(i, j, k, h) for i, j in pairs for k in self.able[i] for h in self.able[j] if k != h]
 
         def first_before_second(m: Any, i: str, j: str, k: str, h: str) -> Any:
-            return m.c[j, h] >= m.c[i, k] + P[j] - (L[i] + P[j]) * (3 - m.r[i, j] - m.y[i, k] - m.y[j, h])
+            return self._precedes(i, k, j, h, 3 - m.r[i, j] - m.y[i, k] - m.y[j, h])
 
         def second_before_first(m: Any, i: str, j: str, k: str, h: str) -> Any:
-            return m.c[j, h] <= m.c[i, k] - P[i] + (L[j] + P[i]) * (2 + m.r[i, j] - m.y[i, k] - m.y[j, h])
+            return self._precedes(j, h, i, k, 2 + m.r[i, j] - m.y[i, k] - m.y[j, h])
 
         m.first_before_second = pyo.Constraint(cases, rule=first_before_second)  # (10)
         m.second_before_first = pyo.Constraint(cases, rule=second_before_first)  # (11)
@@ -134,9 +178,14 @@ class Model(Formulation[AnnualPlan, Schedule]):
             i, k = entry.job, entry.team
             m.y[i, k].value = m.z[k].value = 1
             if self.stretches[i, k][1:]:
-                m.w[i, k, max(sum(a <= entry.start + 1e-6 for a, _ in self.stretches[i, k]) - 1, 0)].value = 1
+                m.w[
+                    i, k, max(sum(self.base[i] + a <= entry.start + 1e-5 for a, _ in self.stretches[i, k]) - 1, 0)
+                ].value = 1
             if self.P[i]:
                 routes[k].append(i)
+        done = {entry.job for entry in entries}
+        for i in m.outsourced:
+            m.outsourced[i].value = int(i not in done)
         for k, jobs in routes.items():
             for i, j in itertools.pairwise([DEPOT, *jobs, DEPOT]):
                 if (i, j, k) in m.x:
@@ -150,8 +199,10 @@ class Model(Formulation[AnnualPlan, Schedule]):
         job = {job.id: j for j, job in enumerate(self.instance.jobs)}
         team = {team.id: k for k, team in enumerate(self.instance.teams)}
         chosen = [(i, k) for i, k in m.y if (m.y[i, k].value or 0) > 0.5]
-        as_solved = [{"job": i, "team": k, "start": round(m.c[i, k].value - self.P[i], 7) + 0.0} for i, k in chosen]
-        if self.start is None:  # a user's own constraints may bear on the times, so they stay as they are
+        as_solved = [{"job": i, "team": k, "start": round(m.c[i, k].value - self.P[i], 9) + 0.0} for i, k in chosen]
+        if not self.bounding:  # a user's own constraints may bear on the times, so they stay as they are
             pins = [{"job": job.id, **job.pinned.model_dump()} for job in self.instance.jobs if job.pinned]
             return Schedule.model_validate({"jobs": as_solved + pins, "origin": self.instance.origin})
-        return retimed(self.ticks, [(e["start"], job[e["job"]], team[e["team"]]) for e in as_solved])
+        return retimed(
+            self.exact, [(self.base[i] + m.c[i, k].value - self.P[i] / 2, job[i], team[k]) for i, k in chosen]
+        )

@@ -26,6 +26,6 @@ def _refine(ticks: Ticks, run: Run) -> None:
 
 
 def prove(instance: AnnualPlan, run: Run) -> None:
-    ticks = Ticks(instance)
+    ticks = Ticks(instance, bounding=True)
     run.ledger.raise_bound(one_team_each(ticks), "jobs that never fit, and one team for each skill")
     isolate(_refine, ticks, run)

@@ -1,15 +1,15 @@
 """Tightens the relaxation until it meets the best plan: cuts on periods, the preemptive model, then exact parts."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from maintopt.instances.annual_plan.arrays import Hint, Ticks
 from maintopt.models import backend
-from maintopt.models.annual_plan.exact_part import ExactPart, neighbourhood
+from maintopt.models.annual_plan.exact_part import MOST_STEPS, ExactPart, neighbourhood
 from maintopt.models.annual_plan.interval_cuts import Cut, Separator
-from maintopt.models.annual_plan.relaxation import Relaxation, cost_unit, spread_size
+from maintopt.models.annual_plan.relaxation import Relaxation, spread_size
+from maintopt.models.conditioning import cost_unit
 from maintopt.models.parts import PartSolver
 from maintopt.runtime.run import Run
 
@@ -21,6 +21,7 @@ class _Refinement:
     def __init__(self, ticks: Ticks, run: Run) -> None:
         self.ticks, self.run, self.separator = ticks, run, Separator(ticks)
         self.unit = cost_unit(np.concatenate([ticks.penalty[ticks.placeable], [pool.cost for pool in ticks.pools]]))
+        self.coarse = ticks.coarsened(MOST_STEPS)
         self.parts = PartSolver(self.unit)
         self.cuts: list[Cut] = []
         self.accepted, self.opened = np.zeros(len(ticks.penalty)), np.zeros(len(ticks.pools))
@@ -33,7 +34,7 @@ class _Refinement:
             relaxation = Relaxation(self.ticks, self.cuts, spread)
             relaxation.spread_hours(spread)
             program = relaxation.builder.program()
-            outcome = backend.solve(replace(program, integer=np.zeros_like(program.integer)), run)
+            outcome = backend.solve_relaxed(program, run)
             if outcome.solution is None or not outcome.finished:
                 return
             ledger.raise_bound(fixed + self.parts.rounded(outcome.bound - fixed), f"{method} (LP)")
@@ -41,7 +42,7 @@ class _Refinement:
             cuts = list(self.separator.violated(accepted, opened))
             if not cuts:
                 self.advise(accepted, np.ceil(opened - 1e-6))
-                outcome = self.parts.solve(program, run, outcome.solution, lambda b: ledger.raise_bound(b, method))
+                outcome = self.parts.solve(program, run, outcome, lambda b: ledger.raise_bound(b, method))
                 assert outcome.solution is not None
                 self.advise(*relaxation.read(outcome.solution))
                 if not (cuts := list(self.separator.violated(self.accepted, self.opened))):
@@ -83,7 +84,7 @@ class _Refinement:
                 continue
             jobs = neighbourhood(self.ticks, seed, size)
             covered.update(jobs)
-            part = ExactPart(self.ticks, jobs, self.opened, self.cuts)
+            part = ExactPart(self.coarse, jobs, self.opened, self.cuts)
             if (key := (*jobs, -1, *self.opened[part.pools].astype(int))) in self.looked_at:
                 continue
             self.looked_at.add(key)
@@ -95,14 +96,14 @@ class _Refinement:
         return bool(found)
 
     def solve_whole(self, run: Run) -> None:
-        ticks, method = self.ticks, "exact model with whole-job cuts"
-        part = ExactPart(ticks, np.flatnonzero(ticks.placeable).tolist(), np.zeros(len(ticks.pools)), self.cuts)
+        ticks, exact, method = self.ticks, Ticks(self.ticks.instance), "exact model with whole-job cuts"
+        part = ExactPart(self.coarse, np.flatnonzero(ticks.placeable).tolist(), np.zeros(len(ticks.pools)), self.cuts)
 
         def on_bound(bound: float) -> None:
             run.ledger.raise_bound(ticks.fixed_cost + self.parts.rounded(bound), method)
 
         def on_solution(solution: np.ndarray) -> None:
-            run.submit(part.schedule(solution))
+            run.submit(part.schedule(solution, exact))
 
         outcome = backend.solve(part.builder.program(), run, None, max(0.99 * self.unit, 1e-7), on_bound, on_solution)
         if outcome.solution is not None:

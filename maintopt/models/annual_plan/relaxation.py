@@ -78,12 +78,3 @@ def spread_size(ticks: Ticks, jobs: Array) -> int:
     edges = np.unique(np.concatenate([ticks.earliest[jobs], ticks.latest[jobs]]))
     slices = np.searchsorted(edges, ticks.latest[jobs]) - np.searchsorted(edges, ticks.earliest[jobs])
     return int(slices @ np.array([len(ticks.options[j]) for j in jobs.tolist()], np.int64))
-
-
-def cost_unit(costs: Array) -> float:
-    """The largest number that divides every cost, so that a bound may be rounded up to it; 0 if none is found."""
-    for scale in (1, 10, 100):
-        whole = np.rint(costs * scale)
-        if np.array_equal(whole / scale, costs):
-            return float(np.gcd.reduce(whole.astype(np.int64))) / scale
-    return 0.0

@@ -48,11 +48,12 @@ def _solve_within(instance: Deterioration, shop: Shop, duals: Duals, run: Run, c
         chosen = [columns[i] for i in np.flatnonzero(solution[1:] > 0.5)]
         run.submit(to_schedule(instance, ([jobs for on, jobs in chosen if on == k] for k in range(len(shop.order)))))
 
-    program = master(shop, columns, integer=True, longest=best * (1 + 1e-7) + 1e-6)
+    program = master(shop, columns, integer=True, longest=2 * best + 1e-3)
     outcome = backend.solve(program, run, on_bound=on_bound, on_solution=on_solution)
     if outcome.solution is not None:
         on_solution(outcome.solution)
-    on_bound(outcome.bound)
+    if outcome.bound < math.inf or ceiling < best:  # all blocks of the best plan's quality must hold a solution
+        on_bound(outcome.bound)
 
 
 def close_gap(instance: Deterioration, run: Run) -> None:

@@ -10,6 +10,7 @@ from maintopt.instances.deterioration import Deterioration, Schedule
 from maintopt.instances.deterioration.arrays import make_shop, to_blocks, to_schedule
 from maintopt.models.deterioration.columns import columns_of, length
 from maintopt.models.formulation import Formulation
+from maintopt.models.program import Array
 
 
 class Model(Formulation[Deterioration, Schedule]):
@@ -19,39 +20,52 @@ class Model(Formulation[Deterioration, Schedule]):
     def size(instance: Deterioration) -> int:
         return 14 * len(instance.jobs) ** 2 * len(instance.machines)
 
-    def _limits(self) -> tuple[Any, Any]:
-        """For each machine, the slots and the wear that a schedule no worse than the start can need."""
-        shop, longest = make_shop(self.instance), np.inf
+    def _limits(self) -> tuple[Array, Array, float]:
+        """For each machine, the slots and the wear that a schedule of interest can need; and its longest makespan."""
+        shop, jobs = make_shop(self.instance), len(self.instance.jobs)
+        all_wear = np.exp(np.log(shop.factor).sum(axis=1).clip(max=200)) * (1 + 1e-9)
+        if not self.bounding:
+            longest = (shop.duration.sum(axis=1) * all_wear + jobs * shop.maintenance).max()
+            return np.full(len(all_wear), 2 * jobs - 1), all_wear, float(longest)
+        longest = (shop.duration + shop.maintenance[:, None]).min(axis=0).sum()
         if self.start is not None:
             loads = -shop.maintenance
             for k, own in enumerate(to_blocks(self.instance, self.start)):
                 loads[k] += sum(length(shop, (k, tuple(block))) for block in own)
-            longest = loads.max() + 1e-6
-        jobs = (np.sort(shop.duration, axis=1).cumsum(axis=1) <= longest).sum(axis=1)
+            longest = min(longest, loads.max() + 1e-15 * jobs * shop.maintenance.max())
+        longest = longest * (1 + 1e-9) + 1e-6
+        fitting = (np.sort(shop.duration, axis=1).cumsum(axis=1) <= longest).sum(axis=1)
         # A job that wear delays by more than a maintenance is better off after one. The last job wears on beyond that.
-        shortest = shop.duration.min(axis=1)
-        worthwhile = 1 + np.divide(shop.maintenance, shortest, out=np.full(len(jobs), np.inf), where=shortest > 0)
-        all_wear = np.exp(np.log(shop.factor).sum(axis=1).clip(max=200)) * (1 + 1e-9)
-        return np.maximum(2 * jobs - 1, 1), np.minimum(all_wear, worthwhile * shop.factor.max(axis=1))
+        shortest, delay = shop.duration.min(axis=1), np.minimum(shop.maintenance, longest)
+        worthwhile = 1 + np.divide(delay, shortest, out=np.full(len(delay), np.inf), where=shortest > 0)
+        return (
+            np.maximum(2 * fitting - 1, 1),
+            np.minimum(all_wear, worthwhile * shop.factor.max(axis=1)),
+            float(longest),
+        )
 
     def build(self) -> None:
         m, jobs, machines = self.model, self.instance.jobs, self.instance.machines
+        *limits, longest = self._limits()
         H, Q = (
-            {machine.id: value for machine, value in zip(machines, limit.tolist(), strict=True)}
-            for limit in self._limits()
+            {machine.id: value for machine, value in zip(machines, np.asarray(limit).tolist(), strict=True)}
+            for limit in limits
         )
-        p = {(job.id, machine.id): job.durations[k] for job in jobs for k, machine in enumerate(machines)}
+        too_long = 2 * longest  # a longer time is ruled out no better
+        p = {
+            (job.id, machine.id): min(job.durations[k], too_long) for job in jobs for k, machine in enumerate(machines)
+        }
         d = {(job.id, machine.id): job.factors[k] for job in jobs for k, machine in enumerate(machines)}
-        t, J = {machine.id: machine.maintenance_time for machine in machines}, [job.id for job in jobs]
+        t, J = {machine.id: min(machine.maintenance_time, too_long) for machine in machines}, [job.id for job in jobs]
         slots = [(k, h) for k in H for h in range(H[k])]
         later = [(k, h) for k, h in slots if h]
         self.slots = H
 
         m.x = pyo.Var(J, slots, within=pyo.Binary)  # (18)
         m.s = pyo.Var(slots, within=pyo.Binary)  # (19)
-        m.a = pyo.Var(J, slots, within=pyo.NonNegativeReals)  # (20)
+        m.a = pyo.Var(J, slots, bounds=lambda _, j, k, h: (0, min(p[j, k] * Q[k], too_long)))  # (20)
         m.q = pyo.Var(slots, bounds=lambda _, k, h: (1, Q[k] if h else 1))  # (17), (21)
-        m.makespan = pyo.Var(within=pyo.NonNegativeReals)
+        m.makespan = pyo.Var(bounds=(0, too_long))
         m.cost = pyo.Objective(expr=m.makespan)  # (10)
 
         def busy(k: str, h: int) -> Any:

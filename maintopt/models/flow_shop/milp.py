@@ -26,7 +26,7 @@ class Model(Formulation[FlowShop, Schedule]):
         )
 
     def build(self) -> None:
-        m, line = self.model, make_line(self.instance)
+        m, line = self.model, make_line(self.instance, bounding=self.bounding)
         self.line = line
         m.I, m.J, m.K = (pyo.RangeSet(0, count - 1) for count in (line.machines, line.jobs, line.activities))
         m.R, m.H, m.S = (pyo.RangeSet(0, count - 1) for count in (line.sets, line.states, len(self.instance.scenarios)))
@@ -61,10 +61,12 @@ class Model(Formulation[FlowShop, Schedule]):
         R = line.interval.reshape(line.machines, line.activities)
         m.state = pyo.Var(m.I, m.J, m.H, m.S, within=pyo.Binary)
         m.u = pyo.Var(m.I, m.J, m.J, m.H, m.S, bounds=(0, 1))
-        m.rho = pyo.Var(m.I, m.J, m.S, within=pyo.NonNegativeReals)
+        m.rho = pyo.Var(m.I, m.J, m.S, bounds=lambda _, i, q, s: (0, 1.01 * line.factor[-1] * self.p[i, :, s].max()))
+        all_work = 1.01 * line.factor[-1] * self.p.sum(axis=1).max(axis=1, keepdims=True)
+        most = np.minimum(R + line.overrun * self.bounding, all_work)
         cells = [(i, q, k, s) for i, q, s in m.rho for k in m.K if R[i, k] < NEVER]
         later = [cell for cell in cells if cell[1]]
-        m.used = pyo.Var(cells, bounds=lambda _, i, q, k, s: (0, R[i, k] if q else 0))  # (12)
+        m.used = pyo.Var(cells, bounds=lambda _, i, q, k, s: (0, most[i, k] if q else 0))  # (12)
 
         def prolonged(m: Any, i: int, q: int, s: int) -> Any:
             return m.rho[i, q, s] == sum(
@@ -86,16 +88,16 @@ class Model(Formulation[FlowShop, Schedule]):
         )
         m.prolonged = pyo.Constraint(m.I, m.J, m.S, rule=prolonged)  # (23)
         m.job_fits = pyo.Constraint(
-            cells, rule=lambda m, i, q, k, s: m.used[i, q, k, s] + m.rho[i, q, s] <= R[i, k]
+            cells, rule=lambda m, i, q, k, s: m.used[i, q, k, s] + m.rho[i, q, s] <= most[i, k]
         )  # (13)
         m.use_grows_no_faster = pyo.Constraint(later, rule=lambda _, *cell: gained(*cell) >= 0)  # (14)
         m.use_grows = pyo.Constraint(
-            later, rule=lambda m, i, q, k, s: gained(i, q, k, s) <= R[i, k] * m.y[i, q, k]
+            later, rule=lambda m, i, q, k, s: gained(i, q, k, s) <= most[i, k] * m.y[i, q, k]
         )  # (15)
         m.maintenance_renews = pyo.Constraint(  # (16), (17)
-            later, rule=lambda m, i, q, k, s: m.used[i, q, k, s] <= R[i, k] * (1 - m.y[i, q, k])
+            later, rule=lambda m, i, q, k, s: m.used[i, q, k, s] <= most[i, k] * (1 - m.y[i, q, k])
         )
-        lower, upper = line.threshold.clip(0), [*line.threshold[1:], max(line.activities, 1)]
+        lower, upper = line.threshold.clip(0), [*line.threshold[1:], 2 * max(line.activities, 1)]
         m.worn_enough_for_state = pyo.Constraint(  # (29), (31)
             m.I, m.J, m.S, rule=lambda _, *cell: past(lower, *cell) >= 0 if line.states > 1 else pyo.Constraint.Skip
         )
@@ -108,8 +110,13 @@ class Model(Formulation[FlowShop, Schedule]):
         pause = line.stop_time.reshape(line.machines, line.sets, line.width)
         # A job ends at the end of a path through machines and positions, which passes this many cells at the most.
         longest = self.p.max(axis=(0, 1)) * line.factor[-1] + pause.max(axis=(0, 1))
-        m.finish = pyo.Var(m.I, m.J, m.S, within=pyo.NonNegativeReals)
-        m.t = pyo.Var(m.J, m.J, m.S, within=pyo.NonNegativeReals)
+        due = np.minimum(line.due, (line.jobs + line.machines) * longest.max())
+
+        def latest(j: int, q: int, s: int) -> float:
+            return max(0, (q + line.machines + 1) * longest[s] - due[j])
+
+        m.finish = pyo.Var(m.I, m.J, m.S, bounds=lambda _, i, q, s: (0, (q + i + 2) * longest[s]))
+        m.t = pyo.Var(m.J, m.J, m.S, bounds=lambda _, j, q, s: (0, latest(j, q, s)))
 
         def after_previous_job(m: Any, i: int, q: int, s: int) -> Any:
             ready = m.finish[i, q - 1, s] + sum(pause[i, r, s] * m.phi[i, q, r] for r in m.R) if q else 0
@@ -119,10 +126,10 @@ class Model(Formulation[FlowShop, Schedule]):
             return m.finish[i, q, s] - m.rho[i, q, s] >= m.finish[i - 1, q, s] if i else pyo.Constraint.Skip
 
         def tardiness(m: Any, q: int, s: int) -> Any:
-            return sum(m.t[j, q, s] + line.due[j] * m.x[j, q] for j in m.J) >= m.finish[line.machines - 1, q, s]
+            return sum(m.t[j, q, s] + due[j] * m.x[j, q] for j in m.J) >= m.finish[line.machines - 1, q, s]
 
         def tardy_job(m: Any, j: int, q: int, s: int) -> Any:
-            return m.t[j, q, s] <= max(0, (q + line.machines) * longest[s] - line.due[j]) * m.x[j, q]
+            return m.t[j, q, s] <= latest(j, q, s) * m.x[j, q]
 
         m.after_previous_job = pyo.Constraint(m.I, m.J, m.S, rule=after_previous_job)  # (6), (8), (9), (11)
         m.after_previous_machine = pyo.Constraint(m.I, m.J, m.S, rule=after_previous_machine)  # (7), (10)

@@ -12,7 +12,7 @@ MOST_CELLS = 20_000
 
 
 def prove(instance: FlowShop, run: Run) -> None:
-    line = make_line(instance)
+    line = make_line(instance, bounding=True)
     run.ledger.raise_bound(root_bound(line), "the stops that the hours need, and each machine's tardiness alone")
     if line.machines * line.jobs > MOST_CELLS:
         return

@@ -3,7 +3,6 @@
 import numpy as np
 
 from maintopt.instances.flow_shop.arrays import Line
-from maintopt.kernels.flow_shop import OVERRUN
 from maintopt.models.flow_shop.patterns import least_to_go
 from maintopt.runtime.jit import Array
 
@@ -19,7 +18,7 @@ def _by_volume(line: Line, i: int, price: Array, hours: Array) -> Array:
     alone = price[1 << np.arange(line.activities)]
     apart = member @ alone
     share = alone * np.divide(price, apart, out=np.ones(line.sets), where=apart > 0).min()
-    interval = line.interval.reshape(line.machines, line.activities)[i] + 2 * OVERRUN
+    interval = line.interval.reshape(line.machines, line.activities)[i] + line.overrun
     return (np.ceil(hours[:, None] / interval - 1e-9) - 1).clip(0) @ share
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.instances.technicians import Technicians
-from maintopt.instances.technicians.arrays import Workshop, to_schedule
+from maintopt.instances.technicians import Schedule, Technicians
+from maintopt.instances.technicians.arrays import EPSILON, USABLE_SLACK, Workshop, make_workshop, to_schedule
 from maintopt.kernels.tardiness import least_tardiness
 from maintopt.models.technicians import curves
 from maintopt.models.technicians.curves import size, x_of, y_of
@@ -42,6 +42,7 @@ class Stack(NamedTuple):
     best_order: Array
     best_slot: Array
     best_start: Array
+    best_choice: Array
 
 
 @inner
@@ -106,8 +107,8 @@ def _descend(shop: Workshop, s: Stack, depth: int) -> bool:
     if choice < shop.jobs:
         job = s.by_due[choice]
         work += shop.duration[job]
-        s.rest[depth + 1], s.done[depth + 1], s.work[depth + 1] = rest ^ 1 << job, done, work
-        if not rest >> job & 1 or (done < shop.occurrences and work > shop.reach):
+        s.rest[depth + 1], s.done[depth + 1], s.work[depth + 1] = rest ^ 1 << job % 64, done, work
+        if not rest >> job % 64 & 1 or (done < shop.occurrences and work > shop.reach + 2 * EPSILON):
             return False
         return curves.restrict(curve, -np.inf, np.inf, shop.due[job] - work, shop.alpha, child)
     slot = choice - shop.jobs
@@ -131,6 +132,7 @@ def _record(shop: Workshop, s: Stack, leaf: int) -> None:
             cost, end = y_of(curve, i), x_of(curve, i)
     s.result[LIMIT] = s.result[FOUND] = cost
     for depth in range(leaf - 1, -1, -1):
+        s.best_choice[depth] = s.choice[depth]
         if s.choice[depth] < shop.jobs:
             q -= 1
             s.best_order[q] = s.by_due[s.choice[depth]]
@@ -141,11 +143,29 @@ def _record(shop: Workshop, s: Stack, leaf: int) -> None:
             end = curves.split(s.curve[depth], s.scratch[0], end)
 
 
+@inner
+def _plant_root(shop: Workshop, s: Stack) -> None:
+    s.rest[0], s.work[0], s.curve[0, 0] = (1 << min(shop.jobs, 62)) - 1, -shop.origin, 0
+    curves.push(s.curve[0], shop.origin, 0.0)
+
+
+@kernel
+def _follow(shop: Workshop, s: Stack, choices: Array) -> bool:
+    """Time one sequence. False if it breaks a rule."""
+    _plant_root(shop, s)
+    for depth in range(len(choices)):
+        s.choice[depth], s.rest[depth] = choices[depth], -1  # every job counts as still to come, however many there are
+        if not _descend(shop, s, depth):
+            return False
+    _record(shop, s, len(choices))
+    return True
+
+
 @kernel
 def _explore(shop: Workshop, s: Stack, halt: Array) -> bool:
     """Visit all that may cost less than result[LIMIT]. If it ends, no schedule costs less than both FRONTIER and FOUND."""
-    depth, s.choice[0], s.rest[0], s.work[0], s.curve[0, 0] = 0, -1, (1 << shop.jobs) - 1, -shop.origin, 0
-    curves.push(s.curve[0], shop.origin, 0.0)
+    _plant_root(shop, s)
+    depth, s.choice[0] = 0, -1
     while not halt[0]:
         s.choice[depth] += 1
         if s.choice[depth] == shop.jobs + shop.slots * (s.done[depth] < shop.occurrences):
@@ -168,12 +188,12 @@ def in_reach(shop: Workshop) -> bool:
     return shop.jobs <= MOST_JOBS and shop.occurrences <= MOST_OCCURRENCES
 
 
-def _make_stack(shop: Workshop) -> Stack:
+def _make_stack(shop: Workshop, *, searching: bool = True) -> Stack:
     n, count, depth = shop.jobs, shop.occurrences, shop.jobs + shop.occurrences + 1
     cells = min(256, 2**22 >> n) if n <= MOST_TABLE_JOBS else 1
     cell_time = max(1.2 * (shop.duration.sum() + count * shop.length.max(initial=0)) / cells, 1e-9)
     table = np.zeros((0, 1))
-    if n <= MOST_TABLE_JOBS:
+    if searching and n <= MOST_TABLE_JOBS:
         table = least_tardiness(shop.duration, shop.due, np.full(n, shop.alpha), cell_time * np.arange(cells))
     vertices = 2 * (n + 5 * count + 8)
     return Stack(
@@ -187,12 +207,28 @@ def _make_stack(shop: Workshop) -> Stack:
         work=np.zeros(depth),
         curve=np.zeros((depth, vertices)),
         scratch=np.zeros((2, vertices)),
-        memory=np.zeros((2 ** min(n + 8, 21), MEMORY_ROW)),
+        memory=np.zeros((2 ** min(n + 8, 21) * searching, MEMORY_ROW)),
         result=np.zeros(3),
         best_order=np.zeros(n, np.int64),
         best_slot=np.zeros(count, np.int64),
         best_start=np.zeros(count),
+        best_choice=np.zeros(depth - 1, np.int64),
     )
+
+
+def best_timing(instance: Technicians, bent: Workshop, sequence: list[int]) -> Schedule | None:
+    """A sequence of the jobs and, numbered after them, the slots of a workshop that bends the rules.
+
+    It is timed within the rules if it can be, and otherwise within what the checker surely allows.
+    """
+    for slack in (0.0, USABLE_SLACK):
+        shop = make_workshop(instance, slack)
+        stack, slot = _make_stack(shop, searching=False), {source: k for k, source in enumerate(shop.interval.tolist())}
+        choice = [*np.argsort(stack.by_due).tolist(), *(shop.jobs + slot.get(own, shop.slots) for own in bent.interval)]
+        choices = np.array([choice[item] for item in sequence])
+        if choices.max() < shop.jobs + shop.slots and _follow(shop, stack, choices):
+            return to_schedule(instance, shop, stack.best_order.tolist(), stack.best_slot, stack.best_start)
+    return None
 
 
 def close_gap(instance: Technicians, shop: Workshop, run: Run) -> None:
@@ -205,7 +241,9 @@ def close_gap(instance: Technicians, shop: Workshop, run: Run) -> None:
             ended = _explore(shop, stack, halt)
             _, frontier, found = stack.result.tolist()
             if found < math.inf:
-                run.submit(to_schedule(instance, shop, stack.best_order.tolist(), stack.best_slot, stack.best_start))
+                items = np.concatenate([stack.by_due, shop.jobs + np.arange(shop.slots)])
+                if (schedule := best_timing(instance, shop, items[stack.best_choice].tolist())) is not None:
+                    run.submit(schedule)
             if ended:
                 ledger.raise_bound(min(frontier, found), METHOD)
             if found < math.inf or run.over():

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from maintopt.instances.technicians import Schedule, Technicians
-from maintopt.instances.technicians.arrays import make_workshop, to_arrays, to_schedule
+from maintopt.instances.technicians import JobStart, Schedule, Technicians, Visit
+from maintopt.instances.technicians.arrays import Workshop, bounding_workshop, make_workshop, to_arrays, to_schedule
+from maintopt.instances.technicians.staffing import first_staffing
 from maintopt.models.formulation import Formulation
+from maintopt.models.technicians.exact import best_timing
 
 
 class Model(Formulation[Technicians, Schedule]):
@@ -19,19 +21,42 @@ class Model(Formulation[Technicians, Schedule]):
         count = instance.maintenance.occurrences
         return 2 * (len(instance.jobs) + count) ** 2 + count * sum(len(t.available) for t in instance.technicians)
 
+    def _workshop(self) -> Workshop:
+        if self.bounding:
+            return bounding_workshop(self.instance)
+        staffing = first_staffing(self.instance)
+        return make_workshop(self.instance) if staffing is None else staffing[0]
+
+    def make_room(self) -> None:
+        m, further = self.model, self.added_time()
+        wider = make_workshop(self.instance, self.shop.slack, further)
+        latest = dict(zip(wider.interval.tolist(), wider.latest.tolist(), strict=True))
+        m.further.set_value(further + 1 if further else 0.0)
+        m.reach.set_value(wider.reach)
+        m.latest.store_values({slot: latest[source] for slot, source in enumerate(self.shop.interval.tolist())})
+
     def build(self) -> None:
-        m, shop = self.model, make_workshop(self.instance)
+        m, shop = self.model, self._workshop()
         self.shop, n = shop, shop.jobs
         J, M, slots = range(n), range(n, n + shop.occurrences), range(shop.slots)
-        # No occurrence can end later than its reach allows, and no job need end later than all work after the last one.
-        last_end = (shop.latest + shop.length).max(initial=0)
-        horizon = {a: max(0.0, min(last_end, shop.origin + (a - n + 1) * shop.reach)) for a in M}
-        horizon |= dict.fromkeys(J, max(horizon.values(), default=0) + shop.duration.sum())
-        pairs = [(a, b) for a, b in itertools.combinations([*J, *M], 2) if a < n]
+        # No job need end later than all work after the last occurrence. `make_room` puts that off for a user.
+        last_end = float((shop.latest + shop.length).max(initial=0)) * bool(M)
+        m.further = pyo.Param(initialize=0.0, mutable=True)
+        m.latest = pyo.Param(slots, initialize=dict(enumerate(shop.latest.tolist())), mutable=True)
+        m.reach = pyo.Param(initialize=shop.reach, mutable=True)
+        horizon = dict.fromkeys(M, last_end + 1e-3 + m.further)
+        horizon |= dict.fromkeys(J, last_end + shop.duration.sum() + 1e-3 + m.further)
+        # A maintenance within the tolerance may lie inside a job.
+        kept_apart = [*J, *M] if shop.length.min(initial=1) > 0 else J
+        pairs = [(a, b) for a, b in itertools.combinations(kept_apart, 2) if a < n]
+        due = shop.due.clip(max=pyo.value(horizon[0]) if self.bounding else np.inf)
+
+        def most_tardy(_: Any, a: int) -> tuple[float, Any]:
+            return 0, horizon[a] + max(0, -due[a] if a < n else -shop.origin - shop.close)
 
         m.t = pyo.Var([*J, *M], bounds=lambda _, a: (0, horizon[a]))  # (23), (24)
-        m.tardy = pyo.Var([*J, *M], within=pyo.NonNegativeReals)
-        m.early = pyo.Var(M, within=pyo.NonNegativeReals)
+        m.tardy = pyo.Var([*J, *M], bounds=most_tardy)
+        m.early = pyo.Var(M, bounds=lambda _, a: (0, horizon[a] + shop.period + max(0, shop.origin)))
         m.x = pyo.Var(M, slots, within=pyo.Binary)  # (25)
         m.y = pyo.Var(pairs, within=pyo.Binary)
         m.cost = pyo.Objective(  # (6)
@@ -41,7 +66,7 @@ class Model(Formulation[Technicians, Schedule]):
         def chosen(a: int, values: Any) -> Any:
             return sum(values[slot] * m.x[a, slot] for slot in slots)
 
-        m.c = pyo.Var([*J, *M], bounds=lambda _, a: (0, horizon[a]))
+        m.c = pyo.Var([*J, *M], bounds=lambda _, a: (-2 * shop.slack, horizon[a]))
         m.completion = pyo.Constraint(  # (10), (12), (13)
             [*J, *M], rule=lambda m, a: m.c[a] == m.t[a] + (shop.duration[a] if a < n else chosen(a, shop.length))
         )
@@ -49,16 +74,16 @@ class Model(Formulation[Technicians, Schedule]):
         def previous(a: int) -> Any:  # (14), (15)
             return m.c[a - 1] if a > n else shop.origin
 
-        m.job_tardiness = pyo.Constraint(J, rule=lambda m, j: m.tardy[j] >= m.c[j] - shop.due[j])  # (7)
+        m.job_tardiness = pyo.Constraint(J, rule=lambda m, j: m.tardy[j] >= m.c[j] - due[j])  # (7)
         m.earliness = pyo.Constraint(M, rule=lambda m, a: m.early[a] >= previous(a) + shop.period - m.t[a])  # (8)
         m.lateness = pyo.Constraint(M, rule=lambda m, a: m.tardy[a] >= m.c[a] - previous(a) - shop.close)  # (9)
-        m.max_lateness = pyo.Constraint(M, rule=lambda m, a: m.c[a] <= previous(a) + shop.reach)
+        m.max_lateness = pyo.Constraint(M, rule=lambda m, a: m.c[a] <= previous(a) + m.reach)
         m.in_order = pyo.Constraint(M[1:], rule=lambda m, a: m.t[a] >= m.c[a - 1])
         m.one_interval = pyo.Constraint(  # (16)
             M, rule=lambda m, a: sum(m.x[a, slot] for slot in slots) + 0 * m.t[a] == 1
         )
         m.starts_in_interval = pyo.Constraint(M, rule=lambda m, a: m.t[a] >= chosen(a, shop.earliest))  # (20)
-        m.ends_in_interval = pyo.Constraint(M, rule=lambda m, a: m.t[a] <= chosen(a, shop.latest))  # (22)
+        m.ends_in_interval = pyo.Constraint(M, rule=lambda m, a: m.t[a] <= chosen(a, m.latest))  # (22)
         m.before = pyo.Constraint(pairs, rule=lambda m, a, b: m.c[a] <= m.t[b] + horizon[a] * (1 - m.y[a, b]))  # (17)
         m.after = pyo.Constraint(pairs, rule=lambda m, a, b: m.c[b] <= m.t[a] + horizon[b] * m.y[a, b])  # (18)
         if n <= 60:  # not in the paper, and far tighter than the big-M rows: a job starts after the jobs before it
@@ -80,15 +105,18 @@ class Model(Formulation[Technicians, Schedule]):
             self.model.x[shop.jobs + k, own].value = 1
 
     def schedule(self) -> Schedule:
-        """Starts are read as they are, so that a user's own constraints on them hold."""
+        """For a user, starts are read as they are, so that their own constraints on them hold."""
         m, shop, n = self.model, self.shop, self.shop.jobs
-        slots = (max(range(shop.slots), key=lambda s: m.x[n + k, s].value) for k in range(shop.occurrences))
+        slots = [max(range(shop.slots), key=lambda s: m.x[n + k, s].value) for k in range(shop.occurrences)]
+        if self.bounding:
+            order = sorted(m.t, key=lambda a: m.t[a].value + m.c[a].value)
+            visits = iter(slots)
+            sequence = [a if a < n else n + next(visits) for a in order]
+            if (timed := best_timing(self.instance, shop, sequence)) is not None:
+                return timed
+        start = [round(m.t[a].value - shop.slack, 9) + 0.0 for a in m.t]
         staff = (self.instance.technicians[shop.technician[slot]].id for slot in slots)
-        return Schedule.model_validate(
-            {
-                "jobs": [{"job": job.id, "start": round(m.t[j].value, 8)} for j, job in enumerate(self.instance.jobs)],
-                "maintenance": [
-                    {"technician": name, "start": round(m.t[n + k].value, 8)} for k, name in enumerate(staff)
-                ],
-            }
+        return Schedule(
+            jobs=tuple(JobStart(job=job.id, start=at) for job, at in zip(self.instance.jobs, start, strict=False)),
+            maintenance=tuple(Visit(technician=name, start=at) for name, at in zip(staff, start[n:], strict=True)),
         )

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from maintopt.instances.technicians import Technicians
-from maintopt.instances.technicians.arrays import Workshop, make_workshop
-from maintopt.kernels.technicians import Chain, cheapest_chain, cut_slots, make_chain
+from maintopt.instances.technicians.arrays import Workshop, bounding_workshop, make_workshop
+from maintopt.kernels.technicians import Chain, cheapest_chain, cut_slots, is_whole, make_chain
 from maintopt.models import backend, highs
 from maintopt.models.program import Builder
 from maintopt.runtime.jit import Array, kernel
@@ -48,17 +48,33 @@ def _buy_for_jobs(shop: Workshop, edges: Array, price: Array, worth: Array, cost
 
 
 class _Market:
-    def __init__(self, shop: Workshop, run: Run) -> None:
-        self.shop, self.run = shop, run
+    """With whole numbers, the maintenance is planned in whole starts, which bounds far better than ranges of them.
+
+    A plan that bends the rules, once moved into its slots, is a mean of such plans that pass the reach and overlap by 1
+    at most. Moving it costs no more than `_cost_of_bending`.
+    """
+
+    def __init__(self, instance: Technicians, run: Run) -> None:
+        self.shop, self.run = (shop := bounding_workshop(instance)), run
+        exact = make_workshop(instance)
+        self.is_whole = is_whole(exact) and exact.slots == shop.slots and shop.slack * shop.occurrences < 0.1
+        self.upkeep = exact._replace(reach=exact.reach + 1) if self.is_whole else shop
         horizon = 1.2 * (shop.duration.sum() + shop.occurrences * shop.length.max(initial=0)) + 1e-6
         cells = max(10, min(MOST_CELLS, 3_000_000 // shop.jobs))
         due = np.quantile(shop.due, np.linspace(0, 1, min(shop.jobs, cells)), method="nearest").clip(0, horizon)
         self.edges = np.unique([*due, *np.linspace(due.min(), horizon, cells // 2), 0])
+        if self.is_whole:
+            self.edges = np.unique(np.ceil(self.edges - 0.5 * (self.edges < horizon)))
         self.best, self.best_price = -math.inf, np.zeros(len(self.edges))
         self.chain = self.cut(ROUGH_STEPS)
 
     def cut(self, steps: float) -> Chain | None:
-        return make_chain(self.shop, *cut_slots(self.shop, steps)) if self.shop.occurrences else None
+        shop = self.upkeep
+        return make_chain(shop, *cut_slots(shop, steps), float(self.is_whole)) if shop.occurrences else None
+
+    def _cost_of_bending(self, dearest: float) -> float:
+        shop = self.shop
+        return self.is_whole * shop.occurrences * shop.slack * (4 * (1 - shop.alpha) + 3 * dearest)
 
     def use(self, start: Array, length: Array) -> Array:
         """[task, cell]: the time taken."""
@@ -71,12 +87,14 @@ class _Market:
         _buy_for_jobs(shop, edges, price, worth, cost, start)
         total, use = 0.0, np.zeros(len(edges) - 1)
         if chain is not None:
-            length = shop.length[chain.slot]
+            length = self.upkeep.length[chain.slot]
             total = cheapest_chain(
-                shop, chain, np.interp(chain.latest + length, edges, worth) - np.interp(chain.latest, edges, worth)
+                self.upkeep,
+                chain,
+                np.interp(chain.latest + length, edges, worth) - np.interp(chain.latest, edges, worth),
             )
             use = self.use(chain.latest[chain.path], length[chain.path]).sum(axis=0)
-        bound = float(cost.sum() + total - worth[-1] * (1 + 1e-11))
+        bound = float(cost.sum() + total - worth[-1] * (1 + 1e-11) - self._cost_of_bending(price[0]))
         self.run.ledger.raise_bound(max(bound, 0.0), METHOD)
         return bound, start, total - float(use @ price[:-1]), use
 
@@ -125,7 +143,7 @@ class _Market:
 
 def raise_by_prices(instance: Technicians, run: Run) -> None:
     """Prices are found with the maintenance's starts cut roughly, and then tried with them cut finely."""
-    market = _Market(make_workshop(instance), run)
+    market = _Market(instance, run)
     market.converge(run.within(max(run.left() / 2, run.left() - 1.5)))
     if not run.over() and (chain := market.cut(FINE_STEPS)) is not None:
         market.respond(market.best_price, chain)

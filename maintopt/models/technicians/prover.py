@@ -1,7 +1,7 @@
 """The bound of the technicians problem, and the exact method on top of it."""
 
 from maintopt.instances.technicians import Technicians
-from maintopt.instances.technicians.arrays import make_workshop
+from maintopt.instances.technicians.arrays import bounding_workshop
 from maintopt.models.technicians import exact
 from maintopt.runtime.isolation import isolate
 from maintopt.runtime.run import Run
@@ -14,8 +14,12 @@ def _price_time(instance: Technicians, run: Run) -> None:
 
 
 def prove(instance: Technicians, run: Run) -> None:
-    shop = make_workshop(instance)
+    shop = bounding_workshop(instance)
     run.ledger.raise_bound(shop.alpha * float((shop.duration - shop.due).clip(0).sum()), "each job on its own")
+    if (
+        shop.length.min(initial=1) <= 0
+    ):  # a maintenance within the tolerance may lie inside a job, as no model here has it
+        return
     if exact.in_reach(shop) and shop.jobs <= exact.QUICK_JOBS and run.await_schedule():
         exact.close_gap(instance, shop, run.within(run.left() / 2))
     isolate(_price_time, instance, run)

@@ -35,15 +35,16 @@ class Model(Formulation[Weibull, Schedule]):
             for job in order.tolist():
                 members += [subset | 1 << job for subset in members]
             ends |= {(name, subset): end for subset, end in zip(members, tables.end.tolist(), strict=False)}
-        if self.start is not None:
+        if self.bounding and self.start is not None:
             longest = max(ends[key] for key in zip(machines, self._sets_of(self.start), strict=True))
             ends = {key: end for key, end in ends.items() if end <= longest}
+        ends = {key: end for key, end in ends.items() if end < 1e100}  # the others never end
         sets = defaultdict(list)
         for name, subset in ends:
             sets[name].append(subset)
 
         m.x = pyo.Var(list(ends), within=pyo.Binary)
-        m.makespan = pyo.Var(within=pyo.NonNegativeReals)
+        m.makespan = pyo.Var(bounds=(0, 2 * max(ends.values())))
         m.cost = pyo.Objective(expr=m.makespan)
         m.one_set_per_machine = pyo.Constraint(machines, rule=lambda m, k: sum(m.x[k, s] for s in sets[k]) == 1)
         m.each_job_once = pyo.Constraint(

@@ -17,11 +17,12 @@ from maintopt.problems.annual_plan.parameters import (
     Robustness,
     SimulatedSearch,
 )
+from maintopt.problems.annual_plan.pins import eased
 from maintopt.problems.methods import common
 from maintopt.problems.parameters import Parameters
 from maintopt.problems.problem import Brief, Method, Problem
 from maintopt.runtime.run import Run
-from maintopt.validation.annual_plan.checker import check, pin_clashes
+from maintopt.validation.annual_plan.checker import check, only_pins, pin_clashes
 from maintopt.validation.sample import Simulation
 from maintopt.validation.verdict import Verdict
 
@@ -85,6 +86,9 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
 
         search(instance, run)
 
+    def plain_schedule(self, instance: AnnualPlan) -> Schedule:
+        return only_pins(instance)
+
     def prove(self, instance: AnnualPlan, run: Run) -> None:
         from maintopt.models.annual_plan.prover import prove
 
@@ -127,10 +131,10 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
         from maintopt.problems.annual_plan.replan import freeze
 
         if freeze_before is None:
-            return Brief(instance)
+            return Brief(eased(instance))
         if initial is None:
             raise InputError("--freeze-before needs --initial")
-        return Brief(freeze(instance, initial, freeze_before), {"frozen_before": str(freeze_before)})
+        return freeze(eased(instance), initial, freeze_before)
 
     def perform(self, method: str, instance: AnnualPlan, run: Run, parameters: Parameters) -> None:
         """An earlier plan need not be valid any more. Our own methods end by moving jobs back to where it had them."""

@@ -24,7 +24,7 @@ def simulate(
     instance: AnnualPlan, schedule: Schedule, planned: float, samples: int, seed: int, parameters: DurationRisk
 ) -> Simulation:
     policy = parameters.policy or ("execute" if schedule.priority is None else "replan")
-    if policy == "execute":
+    if policy == "execute" or not parameters.deviation:  # where nothing strays, nothing is planned anew
         added, chance = execute(instance, schedule, parameters.deviation, samples, seed, FRESH)
         costs = planned + added
     else:

@@ -38,15 +38,25 @@ def _padded(ticks: Ticks, share: float, earlier: Schedule | None) -> Ticks:
 
 
 def plan_with_slack(instance: AnnualPlan, run: Run, deviation: float) -> None:
-    ticks, ledger = Ticks(instance, finest_needed=100), run.ledger
+    ticks, ledger = Ticks(instance, finest_needed=100, earlier=run.initial), run.ledger
 
     def expected(schedule: Schedule, stream: int) -> float:
         added = execute(instance, schedule, deviation, SAMPLES, run.seed, stream)[0]
         return (check(instance, schedule).objective or 0.0) + float(added.mean())
 
     best, steps_left, judging_seconds = math.inf, sum(map(len, LADDERS)), 0.0
+
+    def consider(candidate: Schedule) -> None:
+        nonlocal best
+        if (cost := expected(candidate, TRAINING)) < best - 1e-9 and ledger.submit(candidate, force=True):
+            best = cost
+            ledger.details = {"expected_cost": expected(candidate, FRESH), "deviation": deviation, "policy": "execute"}
+
+    home_team, home_start = ticks.placement(run.initial.jobs if run.initial else ())
+    if run.initial is not None and check(instance, run.initial).feasible:
+        consider(run.initial)
     for ladder in LADDERS:
-        earlier = None
+        earlier = run.initial
         for padding in ladder:
             if best < math.inf and (run.over() or run.left() < 2 * judging_seconds):
                 return
@@ -59,16 +69,8 @@ def plan_with_slack(instance: AnnualPlan, run: Run, deviation: float) -> None:
                     pass
             began, board, steps_left = ledger.now(), search.board, steps_left - 1
             earlier = ticks.schedule(board.team, board.start)
-            # Jobs never start early, so the slack serves best behind them.
-            placed = np.flatnonzero(board.team >= 0)
-            candidate = retimed(
-                ticks, zip(board.start[placed].tolist(), placed.tolist(), board.team[placed].tolist(), strict=True)
-            )
-            if (cost := expected(candidate, TRAINING)) < best and ledger.submit(candidate, force=True):
-                best = cost
-                ledger.details = {
-                    "expected_cost": expected(candidate, FRESH),
-                    "deviation": deviation,
-                    "policy": "execute",
-                }
+            # Jobs never start early, so the slack serves best behind them; but those of the earlier plan stay.
+            placed, at_home = np.flatnonzero(board.team >= 0), (board.team == home_team) & (board.start == home_start)
+            chosen = zip(board.start[placed].tolist(), placed.tolist(), board.team[placed].tolist(), strict=True)
+            consider(retimed(ticks, chosen, np.where(at_home, home_start, 0)))
             judging_seconds = max(judging_seconds, ledger.now() - began)

@@ -18,8 +18,10 @@ def when(instance: AnnualPlan, hours: float) -> str:
     return to_moment(hours, instance.origin).isoformat(" ", "seconds").removesuffix(":00")
 
 
-def details(instance: AnnualPlan, schedule: Schedule, initial: Schedule | None) -> dict[str, Any]:
-    reasons = outsourcing_reasons(instance, schedule)
+def details(
+    instance: AnnualPlan, schedule: Schedule, initial: Schedule | None, noted: dict[str, Any]
+) -> dict[str, Any]:
+    reasons = outsourcing_reasons(instance, schedule, noted.get("frozen_at"))
     found: dict[str, Any] = {
         "outsourced": [
             {"job": job.id, "penalty": job.penalty, "reason": reasons[job.id]}

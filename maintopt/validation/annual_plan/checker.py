@@ -10,6 +10,8 @@ from maintopt.instances.base import TOLERANCE
 from maintopt.validation.annual_plan.reasons import Obstacles
 from maintopt.validation.verdict import Span, Verdict, Violation, naming_faults, overlaps, show
 
+MOST_GIVE = 3.5 * TOLERANCE
+
 
 def check(instance: AnnualPlan, schedule: Schedule) -> Verdict:
     jobs = {job.id: job for job in instance.jobs}
@@ -76,8 +78,18 @@ def _time_inside(periods: list[tuple[float, float]], start: float, end: float) -
     return sum(min(end, closes) - max(start, opens) for opens, closes in touching(periods, start, end))
 
 
+def only_pins(instance: AnnualPlan) -> Schedule:
+    """The plan that outsources all that it may."""
+    pins = (Assignment(job=job.id, team=job.pinned.team, start=job.pinned.start) for job in instance.jobs if job.pinned)
+    return Schedule(jobs=tuple(pins), origin=instance.origin)
+
+
 def pin_clashes(instance: AnnualPlan) -> str | None:
-    """Why no plan exists. Outsourcing is always open to other jobs, so only pins can make it so."""
-    pins = [Assignment(job=job.id, team=job.pinned.team, start=job.pinned.start) for job in instance.jobs if job.pinned]
-    violations = check(instance, Schedule(jobs=tuple(pins))).violations if pins else ()
-    return "the pins clash: " + "; ".join(v.message for v in violations[:10]) if violations else None
+    """Why no plan exists. Outsourcing is always open to other jobs, so only pins can make it so.
+
+    A pin holds to the tolerance, like every rule. So two pinned jobs can give way to each other by that much each.
+    """
+    pins = only_pins(instance)
+    violations = check(instance, pins).violations if pins.jobs else ()
+    clashes = [v.message for v in violations if v.amount is None or v.amount > MOST_GIVE]
+    return "the pins clash: " + "; ".join(clashes[:10]) if clashes else None

@@ -1,0 +1,39 @@
+"""python -m benchmarks.hunt [PROBLEM ...] [--instances N] [--first SEED]. The exit code is 1 if a claim was false."""
+
+import argparse
+import itertools
+import sys
+import time
+from collections import Counter
+
+from benchmarks.hunt.draws import Draws, shrunk
+from benchmarks.hunt.trial import PROBLEMS, trial
+
+MOST_SHRUNK = 3
+
+
+def hunt(name: str, instances: int, first: int) -> int:
+    tally: Counter[str] = Counter()
+    began = time.monotonic()
+    for seed in itertools.count(first):
+        if tally["instances"] == instances:
+            break
+        instance, fault = trial(name, draws := Draws(seed), tally)
+        if fault:
+            tally["false claims"] += 1
+            if tally["false claims"] <= MOST_SHRUNK:
+                choices = shrunk(draws.made, lambda choices: trial(name, Draws(0, choices))[1] is not None)
+                instance, fault = trial(name, Draws(0, choices))
+                fault = f"{fault}\n  {instance.model_dump_json(exclude_defaults=True)}"
+            print(f"{name}, seed {seed}: {fault}", flush=True)
+    counts = ", ".join(f"{count:,} {what}" for what, count in tally.items())
+    print(f"{name}: {counts}; {tally['false claims']} false; {time.monotonic() - began:.0f} s", flush=True)
+    return tally["false claims"]
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("problems", nargs="*", default=list(PROBLEMS))
+parser.add_argument("--instances", type=int, default=20_000)
+parser.add_argument("--first", type=int, default=0)
+options = parser.parse_args()
+sys.exit(sum(hunt(name, options.instances, options.first) for name in options.problems) > 0)

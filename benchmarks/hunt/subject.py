@@ -1,0 +1,64 @@
+"""Calls a prover or a MILP alone, in this process, so that no search can hide a false bound behind a good schedule.
+
+It also knows the modules of the first release, in which the hunt must find that release's faults.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pkgutil import resolve_name
+from typing import Any
+from unittest import mock
+
+try:
+    from maintopt.api.solve import new_run
+    from maintopt.problems.registry import of
+
+    def _model(instance: Any, start: Any) -> Any:
+        return of(instance).formulation()(instance, start, bounding=True)
+except ImportError:
+    from maintopt.solve import new_run
+
+    from maintopt.problems import of
+
+    def _model(instance: Any, start: Any) -> Any:
+        return of(instance).formulation.load()(instance, start)
+
+
+SECONDS = 10
+
+
+@contextmanager
+def _in_this_process(skips_subsets: bool) -> Iterator[None]:
+    """Small deterioration cases end in a dynamic program, so that must be skipped for the other bounds to be tried."""
+    from maintopt.models.deterioration import subsets
+
+    def call(function: Any, subject: Any, run: Any) -> None:
+        (resolve_name(function) if isinstance(function, str) else function)(subject, run)
+
+    in_reach = (lambda *_: False) if skips_subsets else subsets.in_reach
+    with mock.patch("maintopt.runtime.isolation._run_child", call), mock.patch.object(subsets, "in_reach", in_reach):
+        yield
+
+
+def obstacle(instance: Any) -> str | None:
+    test = of(instance).obstacle
+    return test and test(instance)
+
+
+def ledger_after(part: str, instance: Any, solver: str, incumbent: Any, *, deep: bool) -> Any:
+    """`part` is "prover" or "milp". With `deep`, a prover's later stages run even where its first has closed the gap."""
+    run = new_run(instance, SECONDS, workers=1, solver=solver)
+    if incumbent is not None:
+        run.ledger.submit(of(instance).as_schedule(instance, incumbent))
+    with _in_this_process(deep):
+        if part == "milp":
+            _model(instance, run.ledger.best()[1]).prove(run)
+        else:
+            of(instance).prove(instance, run)
+            if deep and instance.problem == "technicians" and instance.maintenance.duration > 1e-5:
+                from maintopt.models.technicians.prices import raise_by_prices
+
+                run = replace(run, until_proven=False)
+                raise_by_prices(instance, run)
+    return run.ledger

@@ -1,0 +1,62 @@
+"""One instance of the hunt. A claim is false if a schedule that has passed the checker contradicts it."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from pydantic import ValidationError
+
+import maintopt
+from benchmarks.hunt import annual_plan, flow_shop, parallel, subject, technicians
+from benchmarks.hunt.draws import Draws
+from maintopt.errors import SolverError
+
+PROBLEMS: dict[str, tuple[Any, Any]] = {
+    "annual-plan": (annual_plan.draw, annual_plan.candidates),
+    "deterioration": (parallel.draw_deterioration, parallel.deterioration_candidates),
+    "weibull": (parallel.draw_weibull, parallel.weibull_candidates),
+    "flow-shop": (flow_shop.draw, flow_shop.candidates),
+    "technicians": (technicians.draw, technicians.candidates),
+}
+GIVE = 0.97e-6  # nearly all of the checker's tolerance
+
+
+def witnesses(instance: Any) -> list[tuple[float, Any]]:
+    """Valid schedules from brute force, best first. Some keep the rules exactly, and some lean on the tolerance."""
+    schedules = (schedule for give in (0.0, GIVE) for schedule in PROBLEMS[instance.problem][1](instance, give))
+    verdicts = ((maintopt.check(instance, schedule), schedule) for schedule in schedules)
+    valid = [(verdict.objective, schedule) for verdict, schedule in verdicts if verdict.feasible]
+    return sorted(valid, key=lambda found: found[0])
+
+
+def trial(name: str, draws: Draws, tally: Counter[str] | None = None) -> tuple[Any, str | None]:
+    """The instance, and its first false claim if there is one. `tally` counts what was tried and how it ended."""
+    tally = Counter() if tally is None else tally
+    solvers = draws.one_of(("highs", "highs"), ("highs", "cbc"), ("cbc", "highs"), ("cbc", "cbc"))
+    has_incumbent, deep = draws.rarely(2), draws.rarely(2)
+    try:
+        instance = PROBLEMS[name][0](draws)
+    except ValidationError:
+        return None, None
+    tally["instances"] += 1
+    valid = witnesses(instance)
+    if reason := subject.obstacle(instance):
+        tally["infeasible"] += 1
+        return instance, f"called infeasible ({reason}), but {valid[0][1]} is valid" if valid else None
+    poor = valid[-1][1] if valid and has_incumbent else None
+    for part, solver in zip(("prover", "milp"), solvers, strict=True):
+        try:
+            ledger = subject.ledger_after(part, instance, solver, poor, deep=deep)
+        except SolverError:
+            tally["solver gave up"] += 1
+            continue
+        best, schedule = min([ledger.best(), *valid[:1]], key=lambda found: found[0])
+        if schedule is not None and (ledger.refutation or ledger.bound > best + 2e-7 + 1e-13 * best):
+            claim = ledger.refutation or f"a bound of {ledger.bound!r} ({ledger.bound_method})"
+            start = "no" if poor is None else "a poor"
+            return (
+                instance,
+                f"the {part} with {solver} and {start} incumbent gave {claim}, but {schedule} costs {best!r}",
+            )
+        tally[f"{part} within 0.01 %"] += math.isclose(max(ledger.bound, 0), best, rel_tol=1e-4, abs_tol=1e-4)
+    return instance, None

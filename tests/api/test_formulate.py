@@ -1,0 +1,54 @@
+import subprocess
+import sys
+
+import pyomo.environ as pyo
+import pytest
+from pyomo.gdp import Disjunction
+
+import maintopt
+from tests.support import SMALL
+
+
+def special_ordered_set(m):
+    m.mine = pyo.SOSConstraint(var=m.z, sos=1)
+
+
+def logical(m):
+    m.flag = pyo.BooleanVar()
+    m.mine = pyo.LogicalConstraint(expr=~m.flag)
+
+
+def disjunctive(m):
+    m.mine = Disjunction(expr=[[m.z["T1"] == 0], [m.z["T2"] == 0]])
+
+
+@pytest.mark.parametrize("add", [special_ordered_set, logical, disjunctive])
+def test_a_constraint_that_cannot_be_honoured_is_refused(add):
+    formulation = maintopt.formulate(SMALL["annual-plan"]())
+    add(formulation.model)
+    with pytest.raises(maintopt.InputError, match="mine.* cannot honour"):
+        formulation.solve()
+
+
+def test_a_disjunction_counts_once_it_is_made_linear():
+    formulation = maintopt.formulate(plan := SMALL["annual-plan"]())
+    disjunctive(formulation.model)
+    pyo.TransformationFactory("gdp.bigm").apply_to(formulation.model)
+    assert maintopt.check(plan, formulation.solve()).objective == 31
+
+
+def test_a_user_may_forbid_all_maintenance():
+    shop = maintopt.generate("deterioration", 5, params={"machines": 1, "max_factor": 3})
+    formulation = maintopt.formulate(shop)
+    formulation.model.none = pyo.Constraint(expr=sum(formulation.model.s.values()) == 0)
+    assert maintopt.check(shop, formulation.solve()).objective > maintopt.solve(shop).objective
+
+
+def test_a_program_that_has_run_highs_with_other_threads_can_still_solve():
+    program = (
+        "import highspy, maintopt\n"
+        "own = highspy.Highs(); own.silent(); own.setOptionValue('threads', 4); own.addBinary(); own.run()\n"
+        "plan = maintopt.read('example:four-jobs')\n"
+        "print(maintopt.check(plan, maintopt.formulate(plan).solve()).objective)\n"
+    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "2.0\n"

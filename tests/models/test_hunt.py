@@ -1,0 +1,25 @@
+"""A slice of the hunt for false claims. `python -m benchmarks.hunt` runs all of it."""
+
+from collections import Counter
+
+import pytest
+
+from benchmarks.hunt.draws import Draws, shrunk
+from benchmarks.hunt.trial import PROBLEMS, trial
+from maintopt.runtime.ledger import Ledger
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_no_claim_is_false(name):
+    tally = Counter()
+    assert [fault for seed in range(120) if (fault := trial(name, Draws(seed), tally)[1])] == []
+    assert tally["prover within 0.01 %"] > tally["instances"] / 2  # a bound of 0 would be true too
+
+
+def test_the_hunt_finds_a_false_bound_and_shrinks_its_instance(monkeypatch):
+    honest = Ledger.raise_bound
+    monkeypatch.setattr(Ledger, "raise_bound", lambda ledger, bound, how: honest(ledger, bound + 1e-3, how))
+    instance, fault = trial("annual-plan", draws := Draws(5))
+    assert "gave a bound" in fault
+    choices = shrunk(draws.made, lambda choices: trial("annual-plan", Draws(0, choices))[1] is not None)
+    assert len(trial("annual-plan", Draws(0, choices))[0].jobs) == 1 < len(instance.jobs)
