@@ -13,6 +13,9 @@ from maintopt.errors import SolverError
 from maintopt.models.program import INFEASIBLE, UNSOLVED, Array, Outcome, Program
 from maintopt.models.tolerances import SOLVER_FEASIBILITY
 
+# With its own scaling on top of ours, its probing or its usual tolerances, CBC calls solutions optimal that are not.
+_CAUTION = "scaling off probing off primalTolerance 1e-9 dualTolerance 1e-9"
+
 
 def _mps(p: Program) -> Iterator[str]:
     """The program without its offset, with every digit. A row with two sides is a range above its lower one."""
@@ -72,7 +75,7 @@ def _values(file: Path) -> Array:
 def solve(program: Program, seconds: float, start: Array | None = None, gap: float = 1e-7) -> Outcome:
     # CBC passes over solutions that gain less than `increment`, 1e-5 by default, and still says optimal.
     options = f"seconds {max(0.9 * seconds - 0.3, 0.1)} timeMode elapsed ratio 0 allow {gap} increment {min(gap, 1e-7)}"
-    options += f" integerTolerance {SOLVER_FEASIBILITY}"
+    options += f" integerTolerance {SOLVER_FEASIBILITY} {_CAUTION}"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "model.mps").write_text("\n".join(_mps(program)))

@@ -12,7 +12,7 @@ import numpy as np
 from maintopt.models.program import Array, Program
 from maintopt.models.tolerances import SOLVER_FEASIBILITY
 
-SMALLEST, LARGEST = 2.0**-4, 2.0**12  # sizes between these are left as they are
+SMALLEST, LARGEST = 1.0, 2.0**12  # sizes between these are left as they are
 NEGLIGIBLE = 1e-6  # of a row's largest term
 
 
@@ -115,7 +115,8 @@ class Conditioned:
             reduced = np.rint(program.cost / tiers.step) * tiers.reduced
             program = replace(program, cost=np.where(program.cost >= tiers.step, reduced, program.cost))
         paid = program.cost != 0
-        self._unit = cost_unit(program.cost[paid]) if program.integer[paid].all() else 0.0
+        self._is_continuous = not program.integer[paid].all()
+        self._unit = 0.0 if self._is_continuous else cost_unit(program.cost[paid])
         program, self._column_scale = _scaled(program)
         dearest = np.abs(program.cost).max(initial=0)
         self.cost_scale = float(_power_of_two(np.array([dearest]), 1.0)[0])
@@ -127,8 +128,13 @@ class Conditioned:
         """What the solver's bound proves, less what its tolerances could hide."""
         if not math.isfinite(claimed):
             return claimed
-        bound = rounded_up(claimed * self.cost_scale - self.allowance, self._unit)
+        claimed *= self.cost_scale
+        bound = rounded_up(claimed - self.allowance - self._doubt(abs(claimed)), self._unit)
         return self.given.offset + (bound if self._tiers is None else self._tiers.bound(bound))
+
+    def _doubt(self, size: float) -> float:
+        """A continuous objective is also only as exact as the rows that hold it up."""
+        return max(min(5e-7 * size, 5e-4), 2e-8 * size) if self._is_continuous else 0.0
 
     def solution(self, values: Array) -> Array:
         return np.where(self.given.integer, values.round(), values * self._column_scale)
