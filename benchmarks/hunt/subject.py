@@ -15,7 +15,7 @@ try:
     from maintopt.problems.registry import of
 
     def _model(instance: Any, start: Any) -> Any:
-        return of(instance).formulation()(instance, start, bounding=True)
+        return of(instance).formulation(instance)(instance, start, bounding=True)
 except ImportError:
     from maintopt.solve import new_run
 

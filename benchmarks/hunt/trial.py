@@ -7,12 +7,13 @@ from typing import Any
 from pydantic import ValidationError
 
 import maintopt
-from benchmarks.hunt import annual_plan, flow_shop, parallel, subject, technicians
+from benchmarks.hunt import annual_plan, flow_shop, parallel, plant, subject, technicians
 from benchmarks.hunt.draws import Draws
 from maintopt.errors import SolverError
 
 PROBLEMS: dict[str, tuple[Any, Any]] = {
     "annual-plan": (annual_plan.draw, annual_plan.candidates),
+    "plant": (plant.draw, plant.candidates),
     "deterioration": (parallel.draw_deterioration, parallel.deterioration_candidates),
     "weibull": (parallel.draw_weibull, parallel.weibull_candidates),
     "flow-shop": (flow_shop.draw, flow_shop.candidates),
@@ -21,9 +22,9 @@ PROBLEMS: dict[str, tuple[Any, Any]] = {
 GIVE = 0.97e-6  # nearly all of the checker's tolerance
 
 
-def witnesses(instance: Any) -> list[tuple[float, Any]]:
+def witnesses(name: str, instance: Any) -> list[tuple[float, Any]]:
     """Valid schedules from brute force, best first. Some keep the rules exactly, and some lean on the tolerance."""
-    schedules = (schedule for give in (0.0, GIVE) for schedule in PROBLEMS[instance.problem][1](instance, give))
+    schedules = (schedule for give in (0.0, GIVE) for schedule in PROBLEMS[name][1](instance, give))
     verdicts = ((maintopt.check(instance, schedule), schedule) for schedule in schedules)
     valid = [(verdict.objective, schedule) for verdict, schedule in verdicts if verdict.feasible]
     return sorted(valid, key=lambda found: found[0])
@@ -39,7 +40,7 @@ def trial(name: str, draws: Draws, tally: Counter[str] | None = None) -> tuple[A
     except ValidationError:
         return None, None
     tally["instances"] += 1
-    valid = witnesses(instance)
+    valid = witnesses(name, instance)
     if reason := subject.obstacle(instance):
         tally["infeasible"] += 1
         return instance, f"called infeasible ({reason}), but {valid[0][1]} is valid" if valid else None

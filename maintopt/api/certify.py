@@ -7,7 +7,7 @@ from typing import Any, Literal
 from maintopt.api.solve import Result, conclude, new_run
 from maintopt.api.versions import versions
 from maintopt.errors import CrossCheckError
-from maintopt.instances.base import FORMAT_VERSION, TOLERANCE, Instance
+from maintopt.instances.base import TOLERANCE, Instance
 from maintopt.instances.identity import identity, other_instance
 from maintopt.models.tolerances import SOLVER_FEASIBILITY
 from maintopt.problems import methods, registry
@@ -66,7 +66,7 @@ class Certificate:
     def to_dict(self) -> dict[str, Any]:
         return {
             "problem": self.instance.problem,
-            "version": FORMAT_VERSION,
+            "version": 1,
             **{name: getattr(self, name) for name in ("verdict", "status", "bound", "gap")},
             **self.checked.to_dict(),
             "bound_method": self.best.bound_method if self.best else None,

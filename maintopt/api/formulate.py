@@ -11,4 +11,4 @@ if TYPE_CHECKING:
 
 def formulate(instance: AnyInstance) -> "Formulation[AnyInstance, Any]":
     """The problem's Pyomo model: `.model` to add to, `.solve()`, and `.schedule()` after a solver of your own."""
-    return registry.of(instance).formulation()(instance)
+    return registry.of(instance).formulation(instance)(instance)

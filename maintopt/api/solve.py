@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from maintopt.instances.base import FORMAT_VERSION, Instance
+from maintopt.instances.base import Instance
 from maintopt.instances.identity import identity
 from maintopt.problems import methods, parameters, registry
 from maintopt.runtime.budget import DEFAULT_SECONDS, count_workers, require_budget, require_seed, require_solver
@@ -53,7 +53,7 @@ class Result:
         fields = ("method", "status", "objective", "bound", "gap", "seconds", "seed", "bound_method", "message")
         return {
             "problem": self.instance.problem,
-            "version": FORMAT_VERSION,
+            "version": 1 if self.schedule is None else self.schedule._version(),
             **{name: getattr(self, name) for name in fields},
             "interrupted": self.interrupted,
             "warnings": list(self.warnings),

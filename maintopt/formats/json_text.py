@@ -53,7 +53,7 @@ def parse_json(text: str, source: str) -> dict[str, Any]:
 def instance_json(instance: Instance) -> str:
     """An optional list that is empty is left out."""
     optional = {name for name, info in type(instance).model_fields.items() if not info.is_required()}
-    fields = instance.model_dump(mode="json", exclude_none=True)
+    fields = instance.model_dump(mode="json", exclude_none=True) | {"version": instance._version()}
     return as_json({name: value for name, value in fields.items() if value != [] or name not in optional})
 
 

@@ -2,14 +2,14 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError, model_validator
 
 from maintopt import limits
 from maintopt.errors import MOST_FAULTS_SHOWN, InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest. A file says the oldest version that has all of its fields.
 TOLERANCE = 1e-6
 
 Id = Annotated[str, Field(min_length=1, max_length=1000, coerce_numbers_to_str=True)]
@@ -56,18 +56,30 @@ class Entry(BaseModel):
 class Schedule(Entry):
     """The base of every problem's schedule."""
 
+    def _version(self) -> int:
+        return 1
+
 
 class Instance(Record):
     """The base of every problem's instance."""
 
     problem: str
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     name: str | None = None
 
     if TYPE_CHECKING:  # each problem declares its own field
 
         @property
         def jobs(self) -> Sequence[Item]: ...
+
+    def _version(self) -> int:
+        """The oldest format version that has all the fields in use."""
+        return 1
+
+    @model_validator(mode="after")
+    def _says_its_version(self) -> Self:
+        self.__dict__["version"] = self._version()
+        return self
 
     def _size(self) -> int:
         """In jobs, or what takes as long to check."""
@@ -79,7 +91,7 @@ class Instance(Record):
 
     def fingerprint(self) -> str:
         """A SHA-256 of the data, whatever the name and the file format."""
-        text = self.model_dump_json(exclude={"name"}, exclude_defaults=True)
+        text = self.model_dump_json(exclude={"name", "version"}, exclude_defaults=True)
         return hashlib.sha256(f"{self.problem}:{text}".encode()).hexdigest()
 
 

@@ -83,13 +83,14 @@ class Builder:
         self._variables.append((cost, lower, upper, integer))
         return len(self._variables) - 1
 
-    def row(self, terms: Iterable[tuple[int, float]], lower: float = -math.inf, upper: float = math.inf) -> None:
-        """Add lower ≤ Σ coefficient × variable ≤ upper. No variable may stand twice in `terms`."""
+    def row(self, terms: Iterable[tuple[int, float]], lower: float = -math.inf, upper: float = math.inf) -> int:
+        """Add lower ≤ Σ coefficient × variable ≤ upper, and return its number. No variable may stand twice in `terms`."""
         for column, value in terms:
             self._columns.append(column)
             self._values.append(value)
         self._first.append(len(self._columns))
         self._sides.append((lower, upper))
+        return len(self._sides) - 1
 
     def program(self) -> Program:
         cost, lower, upper, integer = np.array(self._variables, float).reshape(-1, 4).T.copy()

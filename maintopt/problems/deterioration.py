@@ -95,7 +95,7 @@ class DeteriorationProblem(Problem[Deterioration, Schedule]):
 
         prove(instance, run)
 
-    def formulation(self) -> "type[Model]":
+    def formulation(self, instance: Deterioration) -> "type[Model]":
         from maintopt.models.deterioration.milp import Model
 
         return Model

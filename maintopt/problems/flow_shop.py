@@ -124,7 +124,7 @@ class FlowShopProblem(Problem[FlowShop, Schedule]):
 
         prove(instance, run)
 
-    def formulation(self) -> "type[Model]":
+    def formulation(self, instance: FlowShop) -> "type[Model]":
         from maintopt.models.flow_shop.milp import Model
 
         return Model

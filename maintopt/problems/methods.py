@@ -77,10 +77,10 @@ def _solve_model(subject: tuple["type[Formulation[AnyInstance, Any]]", AnyInstan
 
 
 def milp(problem: Problem[AnyInstance, Any], instance: AnyInstance, run: Run) -> None:
-    problem.formulation().require_small(instance)
+    problem.formulation(instance).require_small(instance)
     _warm_start(problem, instance, run)
     try:
-        isolate(_solve_model, (problem.formulation(), instance), run)
+        isolate(_solve_model, (problem.formulation(instance), instance), run)
     except SolverError as error:
         run.ledger.warn(f"the bound may be weaker than it could be: {error}")
 
@@ -92,10 +92,10 @@ def _put_model_to_cbc(subject: tuple["type[Formulation[AnyInstance, Any]]", AnyI
 
 def second_opinion(problem: Problem[AnyInstance, Any], instance: AnyInstance, run: Run) -> None:
     """Where no model of a solver gave the bound, CBC gets the problem's own MILP, and must not contradict the bound."""
-    if run.ledger.cross_checks or problem.formulation().size(instance) > limits.MODEL_SIZE:
+    if run.ledger.cross_checks or problem.formulation(instance).size(instance) > limits.MODEL_SIZE:
         return
     try:
-        isolate(_put_model_to_cbc, (problem.formulation(), instance), replace(run, until_proven=False))
+        isolate(_put_model_to_cbc, (problem.formulation(instance), instance), replace(run, until_proven=False))
     except SolverError as error:
         run.ledger.warn(f"the cross-check did not end: {error}")
 

@@ -67,7 +67,7 @@ class Problem(ABC, Generic[AnyInstance, AnySchedule]):
         """The bound, and the exact method on top of it."""
 
     @abstractmethod
-    def formulation(self) -> "type[Formulation[AnyInstance, AnySchedule]]": ...
+    def formulation(self, instance: AnyInstance) -> "type[Formulation[AnyInstance, AnySchedule]]": ...
 
     @property
     @abstractmethod

@@ -83,7 +83,7 @@ class TechniciansProblem(Problem[Technicians, Schedule]):
 
         prove(instance, run)
 
-    def formulation(self) -> "type[Model]":
+    def formulation(self, instance: Technicians) -> "type[Model]":
         from maintopt.models.technicians.milp import Model
 
         return Model

@@ -151,7 +151,7 @@ class WeibullProblem(Problem[Weibull, Schedule]):
 
         prove(instance, run)
 
-    def formulation(self) -> "type[Model]":
+    def formulation(self, instance: Weibull) -> "type[Model]":
         from maintopt.models.weibull.milp import Model
 
         return Model

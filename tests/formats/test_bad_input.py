@@ -156,7 +156,7 @@ def test_mutated_workbook(tmp_path):
         (TEXTS[0].replace("2.5", "-2"), "line 2, duration: should be greater than or equal to 0"),
         ("1 999999999 1\n", "limit of 500,000"),
         ('{"problem": "weibull", "jobs": [', "ends too early"),
-        ('{"problem": "weibull", "version": 2}', "format version 2.*upgrade"),
+        ('{"problem": "weibull", "version": 3}', "format version 3.*upgrade"),
         ('{"problem": "annual-plan", "jobs": [], "teams": []}', "jobs: is empty"),
         ('{"problem": "technicians", "alpha": NaN}', "alpha: should be"),
         (

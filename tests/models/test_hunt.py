@@ -23,3 +23,18 @@ def test_the_hunt_finds_a_false_bound_and_shrinks_its_instance(monkeypatch):
     assert "gave a bound" in fault
     choices = shrunk(draws.made, lambda choices: trial("annual-plan", Draws(0, choices))[1] is not None)
     assert len(trial("annual-plan", Draws(0, choices))[0].jobs) == 1 < len(instance.jobs)
+
+
+FINDS = {
+    "annual-plan": [819],
+    "deterioration": [1259, 8353, 9025, 13896, 16162, 16299, 16506, 17315, 17365, 17804, 19663],
+    "flow-shop": [1490, 9326, 10560, 12441],
+    "technicians": [277],
+    "weibull": [1458],
+}
+
+
+@pytest.mark.parametrize(("name", "seed"), [(name, seed) for name, seeds in FINDS.items() for seed in seeds])
+def test_instances_that_mislead_a_solver_get_true_bounds(name, seed):
+    instance, fault = trial(name, Draws(seed))
+    assert instance is not None and fault is None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from maintopt.runtime.run import Run, in_parallel
 ROUND_MOVES = 20_000
 SHORTEST_PATIENCE = 60
 STALLED_ROUNDS = 10
+IDLE_ROUNDS = 4
 
 
 class _Worker:
@@ -182,3 +184,18 @@ def search(instance: AnnualPlan, run: Run) -> None:
                     merge_into(state.plant, state.board, kept, state.workers[0].move)
                     kept = state.focus = None
                 lowest, stalled = state.cost(), 0
+
+
+def tidied(instance: AnnualPlan, run: Run, schedule: Schedule) -> tuple[float, Schedule]:
+    """The schedule with more of its jobs where the run's earlier plan had them, and its cost."""
+    ticks = Ticks(instance, earlier=run.initial)
+    state = Search(ticks, run, run.initial)
+    state.construct()
+    state.absorb(schedule)
+    fewest, idle = len(state.away()), 0
+    with replace(run, until_proven=False).halt_flag() as halt:
+        for _ in state.rounds(run, halt, tidy_only=True):
+            fewest, idle = min(fewest, len(state.away())), (idle + 1) * (len(state.away()) >= fewest)
+            if idle == IDLE_ROUNDS:
+                break
+    return state.cost(), ticks.schedule(state.board.team, state.board.start)

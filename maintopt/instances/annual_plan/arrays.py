@@ -72,19 +72,19 @@ class Ticks:
         self.duration, self.horizon = (grid.ticks(duration) - slack).clip(0), self.at(horizons) + shortfall.max()
         self.penalty = np.array([job.penalty for job in jobs], float)
 
-        machines: dict[str, int] = {}
+        machines: dict[str | None, int] = {}
         skills: dict[str, int] = {}
         self.machine = np.array([machines.setdefault(job.machine, len(machines)) for job in jobs], np.int64)
         self.skill = np.array([skills.setdefault(job.skill, len(skills)) for job in jobs], np.int64)
         self.pinned = np.zeros(len(jobs), bool)
         self.pinned[list(pins)] = True
         team_pins: dict[str, list[tuple[float, float]]] = defaultdict(list)
-        machine_pins: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        machine_pins: dict[str | None, list[tuple[float, float]]] = defaultdict(list)
         for j, pin in pins.items():
             for spans in (team_pins[pin.team], machine_pins[jobs[j].machine]):
                 spans.append((pin.start, pin.start + jobs[j].duration))
         self.sunk = sum(team.cost for team in teams if team.id in team_pins)
-        self.machine_blocked = [self._blocked(downtimes.get(name, []), machine_pins[name]) for name in machines]
+        self.machine_blocked = [self._blocked(downtimes.get(name or "", []), machine_pins[name]) for name in machines]
 
         alike: dict[Any, int] = {}
         self.pools: list[Pool] = []

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from datetime import date, datetime
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, NaiveDatetime, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, NaiveDatetime, StrictBool, ValidationInfo, field_validator, model_validator
 
 from maintopt import limits
 from maintopt.instances import base
 from maintopt.instances.annual_plan import calendar
-from maintopt.instances.base import Amount, FieldFault, Id, Moment, Period, require_unique
+from maintopt.instances.annual_plan.order import in_order
+from maintopt.instances.base import Amount, FieldFault, Id, Moment, Number, Period, require_unique
 
 
 def _valid_pattern(pattern: str) -> str:
@@ -20,21 +22,64 @@ def _valid_pattern(pattern: str) -> str:
 Shifts = Annotated[str, Field(max_length=1000), AfterValidator(_valid_pattern)]
 
 
+Ids = tuple[Id, ...]
+NEWER_JOB_FIELDS = ("pausable", "crew", "after", "due", "late_penalty", "target", "description", "priority")
+
+
+CLOSING_TIMES = frozenset(("latest", "due", "available_until"))  # a date with no time includes its day
+_TIMES = CLOSING_TIMES | {"earliest", "start", "target"}
+
+
 class Pin(base.Record):
-    """The team and start that a job must have."""
+    """The teams and start that a job must have."""
 
     team: Id
     start: Amount
+    partners: Ids | None = None
+
+    @property
+    def teams(self) -> Ids:
+        return (self.team, *(self.partners or ()))
 
 
 class Job(base.Item):
+    """With no `pausable` a job follows its plan. No method reads `description` or `priority`."""
+
     skill: Id
-    machine: Id
+    machine: Id | None = None
     earliest: Amount
     latest: Amount
     duration: Amount
     penalty: Amount
     pinned: Pin | None = None
+    pausable: StrictBool | None = None
+    crew: Annotated[int, Field(strict=True, ge=1, le=limits.CREW)] | None = None
+    after: Ids | None = None
+    due: Number | None = None
+    late_penalty: Amount | None = None
+    target: Number | None = None
+    description: str | None = None
+    priority: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
+
+    @field_validator("crew", mode="wrap")
+    @classmethod
+    def _crew_names_its_job(cls, crew: Any, validate: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        try:
+            return validate(int(crew) if isinstance(crew, float) and crew.is_integer() else crew)
+        except ValueError:
+            cause = f"needs a crew that is a whole number from 1 to {limits.CREW}, not {crew!r:.40}"
+            raise ValueError(f"job {info.data.get('id', '')} {cause}") from None
+
+    @property
+    def teams_needed(self) -> int:
+        return self.crew or 1
+
+    @property
+    def predecessors(self) -> Ids:
+        return self.after or ()
+
+    def is_late(self, end: float) -> bool:
+        return self.due is not None and end - self.due > base.TOLERANCE
 
 
 class Team(base.Item):
@@ -67,6 +112,7 @@ class AnnualPlan(base.Instance):
     jobs: Annotated[tuple[Job, ...], Field(min_length=1, max_length=limits.JOBS)]
     teams: Annotated[tuple[Team, ...], Field(max_length=limits.RESOURCES)]
     machines: tuple[Machine, ...] = ()
+    pausable: StrictBool | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -90,13 +136,39 @@ class AnnualPlan(base.Instance):
             require_unique(field, (item.id for item in getattr(self, field)))
         teams = {team.id for team in self.teams}
         for index, job in enumerate(self.jobs):
-            if job.pinned is not None and job.pinned.team not in teams:
-                raise FieldFault(("jobs", index, "pinned", "team"), f"there is no team {job.pinned.team!r}")
+            if job.pinned is not None:
+                _require_possible_pin(job, job.pinned, teams, ("jobs", index, "pinned"))
+            if job.late_penalty and job.due is None:
+                raise FieldFault(("jobs", index, "late_penalty"), f"job {job.id} has no due time to be late for")
+        in_order({job.id: job.predecessors for job in self.jobs} if any(job.after for job in self.jobs) else {})
         if self.holidays and self.origin is None:
             raise FieldFault(("holidays",), "need windows given as dates, or an origin")
         if (self.shifts or any(team.shifts for team in self.teams)) and self.end() > 24 * limits.SHIFT_DAYS:
             raise FieldFault(("shifts",), f"a plan with shifts may span at most {limits.SHIFT_DAYS:,} days")
         return self
+
+    def _version(self) -> int:
+        newer = attrgetter(*NEWER_JOB_FIELDS)
+        unused = (None,) * len(NEWER_JOB_FIELDS)
+        has_newer = any(
+            job.machine is None or newer(job) != unused or (job.pinned and job.pinned.partners is not None)
+            for job in self.jobs
+        )
+        return 2 if has_newer or self.pausable is not None else 1
+
+    def may_pause(self, job: Job) -> bool:
+        return bool(self.pausable if job.pausable is None else job.pausable) and job.duration > base.TOLERANCE
+
+    def plant_rules(self) -> list[str]:
+        """The rules in use that the papers' problem does not have."""
+        tests: dict[str, Callable[[Job], Any]] = {
+            "jobs with no machine": lambda job: job.machine is None,
+            "pausable": self.may_pause,
+            "crew": lambda job: job.teams_needed > 1,
+            "after": lambda job: job.after,
+            "late_penalty": lambda job: job.late_penalty,
+        }
+        return [rule for rule, test in tests.items() if any(map(test, self.jobs))]
 
     def end(self) -> float:
         return max(job.latest for job in self.jobs)
@@ -120,6 +192,15 @@ class AnnualPlan(base.Instance):
         return {machine.id: calendar.merged(machine.unavailable) for machine in self.machines}
 
 
+def _require_possible_pin(job: Job, pin: Pin, teams: set[str], path: base.Path) -> None:
+    for name in pin.teams:
+        if name not in teams:
+            raise FieldFault((*path, "team" if name == pin.team else "partners"), f"there is no team {name!r}")
+    if len(pin.teams) != job.teams_needed or len(set(pin.teams)) != job.teams_needed:
+        cause = f"job {job.id} has a crew of {job.teams_needed}, so its pin must name that many different teams"
+        raise FieldFault((*path, "partners"), cause)
+
+
 def _map_dates(data: dict[str, Any], convert: Callable[[date, bool], Any]) -> dict[str, Any]:
     """A copy of raw instance data with `convert(date, closing)` applied to each time that is given as a date."""
 
@@ -135,9 +216,9 @@ def _map_dates(data: dict[str, Any], convert: Callable[[date, bool], Any]) -> di
         if not isinstance(fields, dict):
             return fields
         changes = {}
-        for key, closing in (("earliest", False), ("latest", True), ("available_until", True), ("start", False)):
-            if isinstance(fields.get(key), str | date):
-                changes[key] = time(fields[key], closing)
+        for key in _TIMES.intersection(fields):
+            if isinstance(fields[key], str | date):
+                changes[key] = time(fields[key], key in CLOSING_TIMES)
         if isinstance(fields.get("pinned"), dict):
             changes["pinned"] = row(fields["pinned"])
         if isinstance(fields.get("unavailable"), list | tuple):
@@ -152,6 +233,11 @@ class Assignment(base.Entry):
     job: Id
     team: Id
     start: Moment
+    partners: Ids | None = None
+
+    @property
+    def teams(self) -> Ids:
+        return (self.team, *(self.partners or ()))
 
     @field_validator("start", mode="before")
     @classmethod
@@ -169,6 +255,9 @@ class Schedule(base.Schedule):
     jobs: tuple[Assignment, ...]
     priority: tuple[Id, ...] | None = None
     origin: NaiveDatetime | None = None
+
+    def _version(self) -> int:
+        return 2 if any(entry.partners for entry in self.jobs) else 1
 
     @model_validator(mode="after")
     def _from_the_instances_origin(self, info: ValidationInfo) -> Self:

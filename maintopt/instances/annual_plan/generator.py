@@ -3,8 +3,9 @@
 import math
 import random
 from collections import Counter
-from typing import Protocol
+from typing import Any, Protocol
 
+from maintopt.instances.annual_plan import calendar
 from maintopt.instances.annual_plan.data import AnnualPlan, Job, Team
 
 _TRADES = "mechanic electrician lubricator instrumentation welder inspector hydraulics rigger".split()
@@ -38,6 +39,41 @@ class Shape(Protocol):
     load: float
     team_cost: float
     second_skill: float
+    shifts: str | None
+    pausable: bool
+    crews: float
+    chains: float
+    late: float
+
+
+def _with_rules(jobs: list[Job], rng: random.Random, shape: Shape) -> list[Job]:
+    """Some jobs get a crew, a job to follow on their machine, or a due date with two more weeks in which to be late."""
+    made: list[Job] = []
+    for job in jobs:
+        rules: dict[str, Any] = {}
+        if rng.random() < shape.chains and made:
+            first = made[-1]
+            rules = {
+                "after": (first.id,),
+                "machine": first.machine,
+                "earliest": first.earliest,
+                "latest": first.latest + 24,
+            }
+        if rng.random() < shape.crews:
+            crew = rng.choice((2, 2, 2, 3))
+            rules |= {"crew": crew, "penalty": job.penalty * crew}
+        job = job.model_copy(update=rules)
+        if rng.random() < shape.late:
+            job = job.model_copy(
+                update={"due": job.latest, "latest": job.latest + 336, "late_penalty": job.penalty // 4}
+            )
+        made.append(job)
+    return made
+
+
+def _share_at_work(shifts: str | None) -> float:
+    off = calendar.merged(calendar.off_shift(shifts, None, 168)) if shifts else []
+    return sum(end - start for start, end in calendar.gaps(off, 0, 168)) / 168
 
 
 def generate(jobs: int, seed: int, shape: Shape) -> AnnualPlan:
@@ -68,9 +104,12 @@ def generate(jobs: int, seed: int, shape: Shape) -> AnnualPlan:
                     penalty=penalty,
                 )
             )
-    hours: Counter[str] = Counter()
+    made = _with_rules(made, random.Random(seed + 1), shape)
+    hours, largest_crew = Counter[str](), Counter[str]()
     for job in made:
-        hours[job.skill] += math.ceil(job.duration)
+        hours[job.skill] += math.ceil(job.duration) * job.teams_needed
+        largest_crew[job.skill] = max(largest_crew[job.skill], job.crew or 0)
+    hours_a_team = shape.load * horizon * _share_at_work(shape.shifts)
     teams = [
         Team(
             id=f"{skill} team {number + 1}",
@@ -79,6 +118,12 @@ def generate(jobs: int, seed: int, shape: Shape) -> AnnualPlan:
             cost=shape.team_cost,
         )
         for skill in skills
-        for number in range(math.ceil(hours[skill] / (shape.load * horizon)) + rng.randrange(2))
+        for number in range(max(largest_crew[skill], math.ceil(hours[skill] / hours_a_team)) + rng.randrange(2))
     ]
-    return AnnualPlan(name=f"annual-plan-{jobs}-{seed}", jobs=tuple(made), teams=tuple(teams))
+    return AnnualPlan(
+        name=f"annual-plan-{jobs}-{seed}",
+        jobs=tuple(made),
+        teams=tuple(teams),
+        shifts=shape.shifts,
+        pausable=shape.pausable or None,
+    )

@@ -43,19 +43,30 @@ class Grid(NamedTuple):
         return np.round(whole + rest / self.scale, 8)
 
 
-def _error(hours: Array, scale: int) -> float:
+def _errors(hours: Array, scale: int) -> Array:
     part = (hours - np.floor(hours)) * scale
-    return float(np.abs(part - np.rint(part)).max(initial=0)) / scale
+    return np.abs(part - np.rint(part)) / scale
 
 
-def choose_grid(durations: Array, limits: Array, edges: Array, *, least: int = 1, bounding: bool = False) -> Grid:
-    """The coarsest that will do. `limits` are single moments, and `edges` those of periods in which a job cannot run."""
+def _error(hours: Array, scale: int) -> float:
+    return float(_errors(hours, scale).max(initial=0))
+
+
+def choose_grid(
+    durations: Array, limits: Array, edges: Array, *, least: int = 1, bounding: bool = False, pauses: bool = False
+) -> Grid:
+    """The coarsest that will do. `limits` are single moments, and `edges` those of periods in which a job cannot run.
+
+    With `pauses` a job may span many edges, so their errors add up, and it has the tolerance once more.
+    """
     span = limits.max() - limits.min()
     chain = int(np.searchsorted(np.sort(durations).cumsum(), span + 1)) + 3  # the most jobs in a row, and the ends
     rounding = 2 * math.ulp(limits.max())
     for scale in (scale for scale in _SCALES if scale >= least):
         error = _error(durations, scale) + max(_error(limits, scale), 2 * _error(edges, scale))
-        gains_nothing = chain * (TOLERANCE + error + rounding) * scale < 0.9
+        if pauses:
+            error += _errors(limits, scale).max() + _errors(np.unique(edges), scale).sum()
+        gains_nothing = (1 + pauses) * chain * (TOLERANCE + error + rounding) * scale < 0.9
         if error + rounding < 0.95 * TOLERANCE and (gains_nothing or not bounding):
             return Grid(scale, bounding)
     return Grid(FINEST, bounding)

@@ -28,7 +28,7 @@ class Model(Formulation[AnnualPlan, Schedule]):
     def size(instance: AnnualPlan) -> int:
         jobs = Counter(job.skill for job in instance.jobs)
         teams = Counter(skill for team in instance.teams for skill in set(team.skills))
-        on_machine: Counter[str] = Counter()
+        on_machine: Counter[str | None] = Counter()
         for job in instance.jobs:
             on_machine[job.machine] += teams[job.skill]
         routes = sum(2 * (1 + sum(jobs[skill] for skill in set(team.skills))) ** 2 for team in instance.teams)

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from maintopt.instances.annual_plan.data import Shifts
 from maintopt.problems.parameters import Cost, Count, Parameters, Share, default
 
 DEVIATION = "how far durations may stray: three standard deviations, as a share"
@@ -16,6 +17,11 @@ class AnnualPlanShape(Parameters):
     load: Annotated[float, Field(ge=0.05, le=10)] = default(0.3, "the share of its time that a team is busy")
     team_cost: Cost = default(1, "what it costs to use a team")
     second_skill: Share = default(0, "the share of teams that have two skills")
+    shifts: Shifts | None = default(None, "when the teams work, such as Mon-Fri 7-11 12-16; by default always")
+    pausable: bool = default(False, "whether jobs stand still over breaks, nights and weekends")
+    crews: Share = default(0, "the share of jobs that need two or three teams")
+    chains: Share = default(0, "the share of jobs that come after another")
+    late: Share = default(0, "the share of jobs that may be done late, at a cost")
 
 
 class Robustness(Parameters):

@@ -8,6 +8,7 @@ from maintopt.errors import InputError
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.generator import generate
 from maintopt.problems import methods
+from maintopt.problems.annual_plan import papers
 from maintopt.problems.annual_plan.examples import four_jobs, plant
 from maintopt.problems.annual_plan.parameters import (
     AnnualPlanShape,
@@ -18,43 +19,21 @@ from maintopt.problems.annual_plan.parameters import (
     SimulatedSearch,
 )
 from maintopt.problems.annual_plan.pins import eased
+from maintopt.problems.annual_plan.preferences import apply_preferences, seconds_needed
 from maintopt.problems.methods import common
 from maintopt.problems.parameters import Parameters
 from maintopt.problems.problem import Brief, Method, Problem
 from maintopt.runtime.run import Run
-from maintopt.validation.annual_plan.checker import check, only_pins, pin_clashes
+from maintopt.validation.annual_plan.checker import check, only_pins
+from maintopt.validation.annual_plan.pins import pin_clashes
 from maintopt.validation.sample import Simulation
 from maintopt.validation.verdict import Verdict
 
 if TYPE_CHECKING:
     from maintopt.formats.tables.layout import Layout
     from maintopt.formats.text import Rows
-    from maintopt.models.annual_plan.milp import Model
+    from maintopt.models.formulation import Formulation
     from maintopt.reports.views import Views
-
-
-def _jpa(instance: AnnualPlan, run: Run, parameters: Positioning) -> None:
-    from maintopt.heuristics.annual_plan.positioning import jpa
-
-    jpa(instance, run, parameters.jpa)
-
-
-def _dispatch(instance: AnnualPlan, run: Run, parameters: Positioning) -> None:
-    from maintopt.heuristics.annual_plan.positioning import dispatch
-
-    dispatch(instance, run, parameters.jpa)
-
-
-def _ils(instance: AnnualPlan, run: Run, parameters: IteratedSearch) -> None:
-    from maintopt.heuristics.annual_plan.ils import ils
-
-    ils(instance, run, parameters)
-
-
-def _sim_ils(instance: AnnualPlan, run: Run, parameters: SimulatedSearch) -> None:
-    from maintopt.heuristics.annual_plan.ils import sim_ils
-
-    sim_ils(instance, run, parameters)
 
 
 class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
@@ -72,17 +51,20 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
     def methods(self) -> dict[str, Method[AnnualPlan, Any]]:
         return common(self) | {
             "auto": Method(methods.COMMON["auto"][0], self._auto, Robustness),
-            "jpa": Method("the paper's positioning of the jobs, in the order given", _jpa, Positioning),
-            "dispatch": Method("the best of the paper's 384 rules", _dispatch, Positioning),
-            "ils": Method("the paper's iterated local search", _ils, IteratedSearch),
-            "sim-ils": Method("the paper's simheuristic", _sim_ils, SimulatedSearch),
+            "jpa": Method("the paper's positioning of the jobs, in the order given", papers.run_jpa, Positioning),
+            "dispatch": Method("the best of the paper's 384 rules", papers.run_dispatch, Positioning),
+            "ils": Method("the paper's iterated local search", papers.run_ils, IteratedSearch),
+            "sim-ils": Method("the paper's simheuristic", papers.run_sim_ils, SimulatedSearch),
         }
 
     def check(self, instance: AnnualPlan, schedule: Schedule) -> Verdict:
         return check(instance, schedule)
 
     def search(self, instance: AnnualPlan, run: Run) -> None:
-        from maintopt.heuristics.annual_plan.search import search
+        if instance.plant_rules():
+            from maintopt.heuristics.annual_plan.rules.search import search
+        else:
+            from maintopt.heuristics.annual_plan.search import search
 
         search(instance, run)
 
@@ -90,14 +72,18 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
         return only_pins(instance)
 
     def prove(self, instance: AnnualPlan, run: Run) -> None:
-        from maintopt.models.annual_plan.prover import prove
+        if instance.plant_rules():
+            from maintopt.models.annual_plan.rules.prover import prove
+        else:
+            from maintopt.models.annual_plan.prover import prove
 
         prove(instance, run)
 
-    def formulation(self) -> "type[Model]":
+    def formulation(self, instance: AnnualPlan) -> "type[Formulation[AnnualPlan, Schedule]]":
         from maintopt.models.annual_plan.milp import Model
+        from maintopt.models.annual_plan.rules.milp import RulesModel
 
-        return Model
+        return RulesModel if instance.plant_rules() else Model
 
     def generate(self, jobs: int, seed: int, shape: AnnualPlanShape) -> AnnualPlan:
         return generate(jobs, seed, shape)
@@ -137,17 +123,17 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
         return freeze(eased(instance), initial, freeze_before)
 
     def perform(self, method: str, instance: AnnualPlan, run: Run, parameters: Parameters) -> None:
-        """An earlier plan need not be valid any more. Our own methods end by moving jobs back to where it had them."""
-        from maintopt.problems.annual_plan.replan import tidy
-
+        """An earlier plan need not be valid any more."""
         chosen = self.method(method)
+        if method not in methods.COMMON:
+            papers.require_papers_rules(instance, f"the method {method}", "--method auto")
         if run.initial is not None:
             run.ledger.submit(run.initial)
-        if run.initial is None or method not in methods.COMMON or parameters != chosen.parameters():
+        if method not in methods.COMMON or parameters != chosen.parameters():
             chosen.run(instance, run, parameters)
         else:
-            chosen.run(instance, run.within(0.85 * run.left()), parameters)
-            tidy(instance, run)
+            chosen.run(instance, run.within(run.left() - seconds_needed(instance, run)), parameters)
+            apply_preferences(instance, run)
 
     def _auto(self, instance: AnnualPlan, run: Run, parameters: Robustness) -> None:
         if not parameters.deviation:

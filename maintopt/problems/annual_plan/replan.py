@@ -1,9 +1,6 @@
-"""Replanning from an earlier plan: the past stays as it is, and as few other jobs move as can at equal cost."""
+"""Replanning from an earlier plan: the past stays as it is."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -11,12 +8,11 @@ from maintopt.errors import MOST_FAULTS_SHOWN, InputError
 from maintopt.formats.tables import cells
 from maintopt.instances.annual_plan import AnnualPlan, Pin, Schedule, calendar
 from maintopt.instances.base import TOLERANCE
-from maintopt.problems.annual_plan.pins import with_pins
+from maintopt.problems.annual_plan.pins import Queue
 from maintopt.problems.problem import Brief
-from maintopt.runtime.run import Run
 from maintopt.validation.annual_plan.checker import check, only_pins
-
-IDLE_ROUNDS = 4
+from maintopt.validation.annual_plan.pins import with_pins
+from maintopt.validation.verdict import Violation
 
 
 def _hours(instance: AnnualPlan, moment: Any) -> float:
@@ -41,24 +37,20 @@ def _hours(instance: AnnualPlan, moment: Any) -> float:
 def _begun(instance: AnnualPlan, initial: Schedule, now: float) -> dict[str, Pin]:
     """Where the jobs that have begun stand. One that has run long pushes those after it, perhaps into the future."""
     jobs, teams = {job.id: job for job in instance.jobs}, {team.id for team in instance.teams}
-    free: dict[tuple[str, str], float] = defaultdict(lambda: -math.inf)
-    pins = {}
+    queue, pins = Queue(instance), {}
     for entry in sorted(initial.jobs, key=lambda entry: entry.start):
         if entry.start >= now - TOLERANCE or (job := jobs.get(entry.job)) is None or job.pinned:
             continue
-        if entry.team not in teams or entry.start < -TOLERANCE:
-            why = (
-                "before the plan begins"
-                if entry.team in teams
-                else f"by team {entry.team}, which the instance no longer has"
-            )
+        gone = [name for name in entry.teams if name not in teams]
+        if gone or entry.start < -TOLERANCE:
+            why = f"by team {gone[0]}, which the instance no longer has" if gone else "before the plan begins"
             raise InputError(f"job {job.id} cannot be frozen: the initial plan has it done {why}")
-        resources = [("team", entry.team), ("machine", job.machine)] if job.duration > TOLERANCE else []
-        ready = max((free[own] for own in resources), default=-math.inf)
-        start = ready if ready - entry.start > TOLERANCE else entry.start
+        start, ready = entry.start, queue.ready(job, entry.teams)
+        if ready - start > TOLERANCE:
+            start = queue.first_moment_at_work(job, entry.teams, ready)
         if start < now - TOLERANCE:
-            pins[job.id] = Pin.model_construct(team=entry.team, start=start)
-            free |= dict.fromkeys(resources, start + job.duration)
+            pins[job.id] = Pin.model_construct(team=entry.team, start=start, partners=entry.partners)
+            queue.place(job, entry.teams, start)
     return pins
 
 
@@ -69,9 +61,14 @@ def _moved_by_pins(instance: AnnualPlan, initial: Schedule, now: float) -> Itera
         if (
             pin
             and entry.start < now - TOLERANCE
-            and (pin.team != entry.team or abs(pin.start - entry.start) > TOLERANCE)
+            and (set(pin.teams) != set(entry.teams) or abs(pin.start - entry.start) > TOLERANCE)
         ):
             yield f"job {entry.job} had begun before the freeze, but goes to its pin; remove the pin to keep the past"
+
+
+def _to_blame(violation: Violation) -> tuple[str, ...]:
+    """A job is not at fault because another does not wait for it."""
+    return violation.jobs[:1] if violation.rule == "after" else violation.jobs
 
 
 def freeze(instance: AnnualPlan, initial: Schedule, moment: Any) -> Brief[AnnualPlan]:
@@ -83,7 +80,7 @@ def freeze(instance: AnnualPlan, initial: Schedule, moment: Any) -> Brief[Annual
     pins, warnings = _begun(instance, initial, now), list(_moved_by_pins(instance, initial, now))
     while True:
         violations = check(instance, only_pins(with_pins(instance, pins))).violations
-        broken = {job: violation for violation in violations for job in violation.jobs if job in pins}
+        broken = {job: violation for violation in violations for job in _to_blame(violation) if job in pins}
         if not broken:
             break
         for job, violation in broken.items():
@@ -97,26 +94,3 @@ def freeze(instance: AnnualPlan, initial: Schedule, moment: Any) -> Brief[Annual
         warnings[MOST_FAULTS_SHOWN:] = [f"{len(warnings) - MOST_FAULTS_SHOWN:,} more jobs of the past have moved"]
     details = {"frozen_before": str(moment), "frozen_at": now}
     return Brief(instance.model_copy(update={"jobs": jobs}), details, tuple(warnings))
-
-
-def tidy(instance: AnnualPlan, run: Run) -> None:
-    """Bring jobs back to where the earlier plan had them, at no cost. This goes on after a plan is proven."""
-    from maintopt.heuristics.annual_plan.search import Search
-    from maintopt.instances.annual_plan.arrays import Ticks
-
-    ledger = run.ledger
-    objective, schedule = ledger.best()
-    if schedule is None or schedule is run.initial or ledger.stopped:
-        return
-    ticks = Ticks(instance, earlier=run.initial)
-    search = Search(ticks, run, run.initial)
-    search.construct()
-    search.absorb(schedule)
-    fewest, idle = len(search.away()), 0
-    with replace(run, until_proven=False).halt_flag() as halt:
-        for _ in search.rounds(run, halt, tidy_only=True):
-            fewest, idle = min(fewest, len(search.away())), (idle + 1) * (len(search.away()) >= fewest)
-            if idle == IDLE_ROUNDS:
-                break
-    if search.cost() <= objective + 1e-9:
-        ledger.submit(ticks.schedule(search.board.team, search.board.start), force=True)

@@ -5,6 +5,7 @@ import numpy as np
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.arrays import Array, Ticks
 from maintopt.instances.annual_plan.uncertainty import FRESH
+from maintopt.problems.annual_plan.papers import require_papers_rules
 from maintopt.problems.annual_plan.parameters import DurationRisk
 from maintopt.validation.annual_plan.execution import execute
 from maintopt.validation.sample import Simulation
@@ -23,7 +24,7 @@ def _priority(instance: AnnualPlan, schedule: Schedule, inverted: bool) -> Array
 def simulate(
     instance: AnnualPlan, schedule: Schedule, planned: float, samples: int, seed: int, parameters: DurationRisk
 ) -> Simulation:
-    policy = parameters.policy or ("execute" if schedule.priority is None else "replan")
+    policy = parameters.policy or ("execute" if schedule.priority is None or instance.plant_rules() else "replan")
     if policy == "execute" or not parameters.deviation:  # where nothing strays, nothing is planned anew
         added, chance = execute(instance, schedule, parameters.deviation, samples, seed, FRESH)
         costs = planned + added
@@ -31,6 +32,7 @@ def simulate(
         from maintopt.heuristics.annual_plan.replanning_policy import ReplanSampler
         from maintopt.runtime.budget import count_workers
 
+        require_papers_rules(instance, "the policy replan", "--param policy=execute")
         inverted, ticks = parameters.jpa == "inverted", Ticks(instance)
         sampler = ReplanSampler(ticks, count_workers(None), parameters.deviation, seed, inverted, FRESH)
         order = _priority(instance, schedule, inverted)

@@ -8,13 +8,17 @@ candidate, and simulation chooses among them.
 import copy
 import math
 from dataclasses import replace
+from typing import Protocol, TypeVar
 
 import numpy as np
 
+from maintopt.heuristics.annual_plan.rules import search as rules
 from maintopt.heuristics.annual_plan.search import Search
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
-from maintopt.instances.annual_plan.arrays import Ticks
+from maintopt.instances.annual_plan.arrays import Array, Ticks
+from maintopt.instances.annual_plan.rule_ticks import RuleTicks
 from maintopt.instances.annual_plan.uncertainty import FRESH, TRAINING
+from maintopt.kernels import retiming
 from maintopt.models.annual_plan.timing import retimed
 from maintopt.runtime.run import Run
 from maintopt.validation.annual_plan.checker import check
@@ -24,21 +28,61 @@ from maintopt.validation.annual_plan.execution import execute
 LADDERS = ((1.5, 0.75, 0.0), (3.0, 1.5, 0.75, 0.3, 0.0), (0.0,))
 SAMPLES = 200
 MOVES_PER_JOB = 200
+AnyTicks = TypeVar("AnyTicks", Ticks, RuleTicks)
 
 
-def _padded(ticks: Ticks, share: float, earlier: Schedule | None) -> Ticks:
+class _Planner(Protocol):
+    def plan(self, share: float, earlier: Schedule | None, run: Run) -> tuple[Schedule, Schedule]:
+        """A plan for durations longer by `share`, as near to `earlier` as can be. Then the same with the slack behind
+        each job, where it serves best, since jobs never start early. The jobs of the run's earlier plan stay."""
+
+
+def _padded(ticks: AnyTicks, share: float, teams_in_use: Array) -> AnyTicks:
     """Durations longer by `share`, as far as their windows allow. Teams that the earlier step opened stay open."""
     padded = copy.copy(ticks)
     room = np.maximum(ticks.latest - ticks.earliest, ticks.duration)
     padded.duration = np.minimum(np.ceil(ticks.duration * (1 + share)).astype(np.int64), room)
-    if earlier is not None:
-        team = ticks.placement(earlier.jobs)[0]
-        padded.cost = np.where(np.isin(np.arange(len(ticks.cost)), team), 0.0, ticks.cost)
+    padded.cost = np.where(np.isin(np.arange(len(ticks.cost)), teams_in_use), 0.0, ticks.cost)
     return padded
 
 
+class _ByPapersRules:
+    def __init__(self, instance: AnnualPlan, home: Schedule | None) -> None:
+        self.ticks = Ticks(instance, finest_needed=100, earlier=home)
+        self.home = self.ticks.placement(home.jobs if home else ())
+
+    def plan(self, share: float, earlier: Schedule | None, run: Run) -> tuple[Schedule, Schedule]:
+        ticks, (home_team, home_start) = self.ticks, self.home
+        search = Search(_padded(ticks, share, ticks.placement(earlier.jobs if earlier else ())[0]), run, earlier)
+        search.construct()
+        with run.halt_flag() as halt:
+            for _ in search.rounds(run, halt):
+                pass
+        board = search.board
+        placed, at_home = np.flatnonzero(board.team >= 0), (board.team == home_team) & (board.start == home_start)
+        chosen = zip(board.start[placed].tolist(), placed.tolist(), board.team[placed].tolist(), strict=True)
+        return ticks.schedule(board.team, board.start), retimed(ticks, chosen, np.where(at_home, home_start, 0))
+
+
+class _ByPlantsRules:
+    def __init__(self, instance: AnnualPlan, home: Schedule | None) -> None:
+        self.ticks = RuleTicks(instance, finest_needed=10, plans=[home])
+        self.home = self.ticks.placement(home)
+
+    def plan(self, share: float, earlier: Schedule | None, run: Run) -> tuple[Schedule, Schedule]:
+        ticks = self.ticks
+        search = rules.Search(_padded(ticks, share, ticks.placement(earlier).crew), run, earlier, offers=False)
+        with run.halt_flag() as halt:
+            search.improve(run, halt)
+        found = search.shop.slots.to_fine(search.best.placement, search.best.end)
+        return ticks.schedule(found), retiming.retimed(ticks, found, found.start * (found.start == self.home.start))
+
+
 def plan_with_slack(instance: AnnualPlan, run: Run, deviation: float) -> None:
-    ticks, ledger = Ticks(instance, finest_needed=100, earlier=run.initial), run.ledger
+    planner: _Planner = (
+        _ByPlantsRules(instance, run.initial) if instance.plant_rules() else _ByPapersRules(instance, run.initial)
+    )
+    ledger = run.ledger
 
     def expected(schedule: Schedule, stream: int) -> float:
         added = execute(instance, schedule, deviation, SAMPLES, run.seed, stream)[0]
@@ -52,7 +96,6 @@ def plan_with_slack(instance: AnnualPlan, run: Run, deviation: float) -> None:
             best = cost
             ledger.details = {"expected_cost": expected(candidate, FRESH), "deviation": deviation, "policy": "execute"}
 
-    home_team, home_start = ticks.placement(run.initial.jobs if run.initial else ())
     if run.initial is not None and check(instance, run.initial).feasible:
         consider(run.initial)
     for ladder in LADDERS:
@@ -60,17 +103,9 @@ def plan_with_slack(instance: AnnualPlan, run: Run, deviation: float) -> None:
         for padding in ladder:
             if best < math.inf and (run.over() or run.left() < 2 * judging_seconds):
                 return
-            search = Search(_padded(ticks, padding * deviation / 3, earlier), run, earlier)
-            search.construct()
             moves = run.iterations or MOVES_PER_JOB * len(instance.jobs)
             step = replace(run.within(run.left() / steps_left - judging_seconds), iterations=moves)
-            with step.halt_flag() as halt:
-                for _ in search.rounds(step, halt):
-                    pass
-            began, board, steps_left = ledger.now(), search.board, steps_left - 1
-            earlier = ticks.schedule(board.team, board.start)
-            # Jobs never start early, so the slack serves best behind them; but those of the earlier plan stay.
-            placed, at_home = np.flatnonzero(board.team >= 0), (board.team == home_team) & (board.start == home_start)
-            chosen = zip(board.start[placed].tolist(), placed.tolist(), board.team[placed].tolist(), strict=True)
-            consider(retimed(ticks, chosen, np.where(at_home, home_start, 0)))
+            earlier, candidate = planner.plan(padding * deviation / 3, earlier, step)
+            began, steps_left = ledger.now(), steps_left - 1
+            consider(candidate)
             judging_seconds = max(judging_seconds, ledger.now() - began)

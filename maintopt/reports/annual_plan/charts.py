@@ -2,53 +2,69 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
-from maintopt.instances.annual_plan import AnnualPlan, Schedule
+from maintopt.instances.annual_plan import AnnualPlan, Assignment, Schedule
 from maintopt.instances.annual_plan.calendar import to_moment
 from maintopt.reports.annual_plan.summary import when
 from maintopt.reports.figures import BLUE, ORANGE, PALE, ZOOM, Bar, Grid, Section, chart, gantt, label
 from maintopt.reports.terminal import figure
+from maintopt.validation.annual_plan.spans import Spans
 
 WEEK = 168
+COLOURS = {
+    "unavailable": PALE,
+    "paused": "#b9d3ea",
+    "job": BLUE,
+    "with partners": "#2a8c7c",
+    "late": "#c0392b",
+    "pinned": ORANGE,
+}
 MOST_COLUMNS, MOST_SKILLS, MOST_ROWS, MOST_ABSENCES = 520, 300, 3000, 60_000
 
 
-def _teams(instance: AnnualPlan, schedule: Schedule) -> Section:
-    jobs, used = {job.id: job for job in instance.jobs}, {entry.team for entry in schedule.jobs}
-    lanes = [team.id for team in sorted(instance.teams, key=lambda team: team.skills) if team.id in used]
-    bars = [
-        Bar(
-            entry.team,
-            entry.start,
-            entry.start + job.duration,
-            "pinned" if job.pinned else "job",
-            job.id,
-            f"on {job.machine}",
+def _bars(spans: Spans, entry: Assignment) -> Iterator[Bar]:
+    """On each of its teams: the stretches in which the job is worked on, and its pauses."""
+    job = spans.jobs[entry.job]
+    stretches = spans.stretches(job, entry.teams, entry.start)
+    kinds = {"pinned": job.pinned, "late": job.is_late(stretches[-1][1]), "with partners": entry.partners, "job": True}
+    kind = next(kind for kind, applies in kinds.items() if applies)
+    for team in entry.teams:
+        partners = " and ".join(name for name in entry.teams if name != team)
+        note = ", ".join(filter(None, [job.machine and f"on {job.machine}", partners and f"with {partners}"]))
+        yield from (Bar(team, *stretch, kind, job.id, note) for stretch in stretches)
+        yield from (
+            Bar(team, stops, resumes, "paused", job.id, note) for (_, stops), (resumes, _) in pairwise(stretches)
         )
-        for entry in schedule.jobs
-        for job in [jobs[entry.job]]
-    ]
+
+
+def _teams(instance: AnnualPlan, schedule: Schedule) -> Section:
+    spans, used = Spans(instance), {team for entry in schedule.jobs for team in entry.teams}
+    lanes = [team.id for team in sorted(instance.teams, key=lambda team: team.skills) if team.id in used]
+    bars = [bar for entry in schedule.jobs for bar in _bars(spans, entry)]
     absences = [
         Bar(name, *span, "unavailable") for name, spans in instance.absences().items() if name in used for span in spans
     ]
     shown = absences if len(absences) <= MOST_ABSENCES else []
-    picture = gantt(bars + shown, lanes, {"unavailable": PALE, "job": BLUE, "pinned": ORANGE}, instance.origin)
+    picture = gantt(bars + shown, lanes, COLOURS, instance.origin)
     return Section(
         "The plan, by team", f"{ZOOM} Jobs that are close together show as one bar until you zoom in.", picture
     )
 
 
 def _weekly_load(instance: AnnualPlan, schedule: Schedule) -> Section:
-    jobs = {job.id: job for job in instance.jobs}
-    end = max(entry.start + jobs[entry.job].duration for entry in schedule.jobs)
+    spans = Spans(instance)
+    jobs, end = spans.jobs, max(spans.ends(schedule).values())
     width = WEEK * max(1, math.ceil(end / WEEK / MOST_COLUMNS))
     columns = range(max(1, math.ceil(end / width)))
     hours: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(columns))
     for entry in schedule.jobs:
-        job, start = jobs[entry.job], max(entry.start, 0.0)
-        for week in columns[int(start // width) : int((start + job.duration) // width) + 1]:
-            hours[job.skill][week] += min(start + job.duration, (week + 1) * width) - max(start, week * width)
+        job = jobs[entry.job]
+        for start, stop in spans.stretches(job, entry.teams, max(entry.start, 0.0)):
+            for week in columns[int(start // width) : int(stop // width) + 1]:
+                hours[job.skill][week] += len(entry.teams) * (min(stop, (week + 1) * width) - max(start, week * width))
     skills, origin = sorted(hours, key=lambda skill: -sum(hours[skill]))[:MOST_SKILLS], instance.origin
     heat = {
         "type": "heatmap",
@@ -87,7 +103,7 @@ def _outsourced(instance: AnnualPlan, found: list[dict[str, Any]]) -> Section:
             job.id,
             entry["reason"],
             job.skill,
-            job.machine,
+            job.machine or "",
             when(instance, job.earliest),
             when(instance, job.latest),
             figure(job.duration),

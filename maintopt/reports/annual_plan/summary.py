@@ -8,7 +8,8 @@ from maintopt.formats.annual_plan.tables import as_cell, as_limit
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.calendar import to_moment
 from maintopt.instances.base import TOLERANCE
-from maintopt.validation.annual_plan.reasons import outsourcing_reasons
+from maintopt.validation.annual_plan.reasons import Reasons
+from maintopt.validation.annual_plan.spans import Spans
 from maintopt.validation.verdict import show
 
 
@@ -21,14 +22,18 @@ def when(instance: AnnualPlan, hours: float) -> str:
 def details(
     instance: AnnualPlan, schedule: Schedule, initial: Schedule | None, noted: dict[str, Any]
 ) -> dict[str, Any]:
-    reasons = outsourcing_reasons(instance, schedule, noted.get("frozen_at"))
+    reasons = Reasons(instance, schedule, noted.get("frozen_at"))
     found: dict[str, Any] = {
         "outsourced": [
-            {"job": job.id, "penalty": job.penalty, "reason": reasons[job.id]}
-            for job in instance.jobs
-            if job.id in reasons
+            {"job": name, "penalty": reasons.jobs[name].penalty, "reason": reason}
+            for name, reason in reasons.left_out().items()
         ]
     }
+    if any(job.due is not None for job in instance.jobs):
+        found["late"] = [
+            {"job": name, "late_penalty": reasons.jobs[name].late_penalty or 0.0, "reason": reason}
+            for name, reason in reasons.late().items()
+        ]
     if initial is not None:
         found["changes"] = _changes(instance, schedule, initial)
     return found
@@ -40,13 +45,15 @@ def _changes(instance: AnnualPlan, schedule: Schedule, initial: Schedule) -> lis
     changes = []
     for job in before | after:
         old, new = before.get(job), after.get(job)
-        if old and new and old.team == new.team and abs(old.start - new.start) <= TOLERANCE:
+        if old and new and set(old.teams) == set(new.teams) and abs(old.start - new.start) <= TOLERANCE:
             continue
         if new:
             kind = "moved" if old else "added"
         else:
             kind = "outsourced" if job in known else "removed"
-        places = {key: f"{e.team} at {when(instance, e.start)}" for key, e in (("from", old), ("to", new)) if e}
+        places = {
+            key: f"{' + '.join(e.teams)} at {when(instance, e.start)}" for key, e in (("from", old), ("to", new)) if e
+        }
         changes.append({"job": job, "change": kind, **places})
     return changes
 
@@ -55,9 +62,15 @@ def rows(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> lis
     reasons = Counter(entry["reason"] for entry in found["outsourced"])
     lines = [
         ("jobs planned", f"{len(schedule.jobs):,} of {len(instance.jobs):,}"),
-        ("teams used", f"{len({entry.team for entry in schedule.jobs}):,} of {len(instance.teams):,}"),
+        (
+            "teams used",
+            f"{len({name for entry in schedule.jobs for name in entry.teams}):,} of {len(instance.teams):,}",
+        ),
         ("outsourced", ", ".join(f"{count:,} {reason}" for reason, count in reasons.most_common()) or "none"),
     ]
+    if "late" in found:
+        causes = Counter(entry["reason"] for entry in found["late"])
+        lines.append(("late", ", ".join(f"{count:,} {reason}" for reason, count in causes.most_common()) or "none"))
     if instance.origin is not None and schedule.jobs:
         starts = [entry.start for entry in schedule.jobs]
         lines.append(("starts", f"from {when(instance, min(starts))} to {when(instance, max(starts))}"))
@@ -76,14 +89,15 @@ def rows(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> lis
 
 def table(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """Every job, by its start; the outsourced ones last."""
-    entries = {entry.job: entry for entry in schedule.jobs}
+    entries, ends = {entry.job: entry for entry in schedule.jobs}, Spans(instance).ends(schedule)
     reasons = {entry["job"]: entry["reason"] for entry in found["outsourced"]}
     for job in sorted(instance.jobs, key=lambda job: entries[job.id].start if job.id in entries else float("inf")):
         entry = entries.get(job.id)
-        times = {"start": entry and entry.start, "end": entry and round(entry.start + job.duration, 9)}
+        times = {"start": entry and entry.start, "end": entry and round(ends[job.id], 9)}
         yield {
             "job": job.id,
             "team": entry and entry.team,
+            **({"partners": entry.partners} if entry and entry.partners else {}),
             **{name: as_cell(instance, hours, 1e-8) for name, hours in times.items()},  # type: ignore[arg-type]
             "outsourced": reasons.get(job.id),
             "skill": job.skill,

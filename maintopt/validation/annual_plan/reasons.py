@@ -1,91 +1,77 @@
-"""Why a job is outsourced."""
+"""Why a valid plan leaves a job out, or does it late. All other jobs are taken to stay where they are."""
 
+import math
 from collections import defaultdict
 
-from maintopt.instances.annual_plan import AnnualPlan, Job, Schedule, Team
-from maintopt.instances.annual_plan.calendar import Span, gaps, merged, touching
-from maintopt.instances.base import TOLERANCE
+from maintopt.instances.annual_plan import AnnualPlan, Job, Schedule
+from maintopt.instances.annual_plan.calendar import merged
+from maintopt.validation.annual_plan.obstacles import Obstacles
+from maintopt.validation.annual_plan.spans import Calendar
 
-WEEK = 168
-
-
-def _has_room(job: Job, until: float, *calendars: list[Span]) -> bool:
-    """Whether the job fits its window before `until`, clear of the sorted periods of each calendar."""
-    start, end = job.earliest, min(job.latest, until)
-    if end - start < job.duration - 2 * TOLERANCE:
-        return False
-    busy = [period for periods in calendars for period in touching(periods, start, end)]
-    if not busy or job.duration <= TOLERANCE:
-        return True
-    return any(closes - opens >= job.duration - TOLERANCE for opens, closes in gaps(merged(busy), start, end))
+ROOM = "left out, though there is room"
 
 
-class Obstacles:
-    """What stands in a job's way before any other job is planned."""
+class Reasons:
+    """The past, in which nothing can be planned, ends at `now`."""
 
-    def __init__(self, instance: AnnualPlan) -> None:
-        self._instance, self._end = instance, instance.end()
-        self.absences, self.downtimes = instance.absences(), instance.downtimes()
-        self.teams: dict[str, list[Team]] = defaultdict(list)
-        for team in instance.teams:
-            for skill in set(team.skills):
-                self.teams[skill].append(team)
+    def __init__(self, instance: AnnualPlan, schedule: Schedule, now: float | None = None) -> None:
+        self._obstacles, self._now = Obstacles(instance), -math.inf if now is None else now
+        self.jobs, self.ends = self._obstacles.spans.jobs, self._obstacles.spans.ends(schedule)
+        on_team: dict[str, Calendar] = defaultdict(list)
+        self._on_machine: dict[str | None, Calendar] = defaultdict(list)
+        for entry in schedule.jobs:
+            span = (entry.start, self.ends[entry.job])
+            self._on_machine[self.jobs[entry.job].machine].append(span)
+            for name in entry.teams:
+                on_team[name].append(span)
+        self._on_team = {name: merged(spans) for name, spans in on_team.items()}
 
-    def never_fits(self, job: Job) -> str | None:
-        teams, downtime = self.teams[job.skill], self.downtimes.get(job.machine, [])
-        if not _has_room(job, job.latest):
-            return "window too short"
-        if not teams:
-            return "no team with the skill"
-        if any(_has_room(job, team.horizon, self.absences[team.id], downtime) for team in teams):
-            return None
-        if not any(_has_room(job, team.horizon) for team in teams):
-            return "window too short"  # what is left of it before the teams' horizons
-        if not any(_has_room(job, team.horizon, self.absences[team.id]) for team in teams):
-            return self._why_no_team_has_time(job)
-        return "machine down"
+    def left_out(self) -> dict[str, str]:
+        return {name: self._why_left_out(job) for name, job in self.jobs.items() if name not in self.ends}
 
-    def _why_no_team_has_time(self, job: Job) -> str:
-        plan, teams = self._instance, self.teams[job.skill]
-        if any(_has_room(job, team.horizon, plan.off_shift(team, self._end)) for team in teams):
-            return "teams away"
-        any_week = job.model_copy(update={"earliest": 0, "latest": 3 * WEEK})
-        if any(_has_room(any_week, any_week.latest, plan.off_shift(team, any_week.latest)) for team in teams):
-            return "no shift in the window"
-        return "longer than any shift"
+    def late(self) -> dict[str, str]:
+        return {name: self._why_late(job) for name, end in self.ends.items() if (job := self.jobs[name]).is_late(end)}
 
+    def _why_left_out(self, job: Job) -> str:
+        if reason := self._obstacles.never_fits(job):
+            return reason
+        if job.earliest < self._now and self._obstacles.on_its_own(job := _from(job, self._now)):
+            return "window has passed"
+        if any(name not in self.ends for name in job.predecessors):
+            return "follows a job that is left out"
+        return self._what_is_in_the_way(job)
 
-def outsourcing_reasons(instance: AnnualPlan, schedule: Schedule, now: float | None = None) -> dict[str, str]:
-    """The reason for each job that a valid plan leaves out, with all other jobs where they are. The past ends at `now`."""
-    obstacles = Obstacles(instance)
-    jobs = {job.id: job for job in instance.jobs}
-    on_team: dict[str, list[Span]] = defaultdict(list)
-    on_machine: dict[str, list[Span]] = defaultdict(list)
-    for entry in schedule.jobs:
-        job = jobs.pop(entry.job)
-        for spans in (on_team[entry.team], on_machine[job.machine]):
-            spans.append((entry.start, entry.start + job.duration))
-    team_busy = {name: merged(spans + on_team.get(name, [])) for name, spans in obstacles.absences.items()}
-    machine_busy = {
-        name: merged(obstacles.downtimes.get(name, []) + on_machine[name])
-        for name in {j.machine for j in jobs.values()}
-    }
+    def _why_late(self, job: Job) -> str:
+        assert job.due is not None
+        if job.pinned:
+            return "pinned"
+        in_time = _from(job, self._now).model_copy(update={"latest": job.due})
+        if job.due <= in_time.earliest:
+            return "overdue already"
+        if reason := self._obstacles.on_its_own(in_time):
+            return reason if reason in ("machine down", "teams away") else "too little time before it is due"
+        reason = self._what_is_in_the_way(in_time)
+        return "late, though there is room" if reason == ROOM else reason
 
-    def reason(job: Job) -> str:
-        if now is not None and job.earliest < now:
-            job = job.model_copy(update={"earliest": now})
-            if obstacles.never_fits(job):
-                return "window has passed"
-        machine = machine_busy[job.machine]
-        if not _has_room(job, job.latest, machine):
+    def _what_is_in_the_way(self, job: Job) -> str:
+        obstacles = self._obstacles
+        if job.after:
+            job = _from(job, max(self.ends[name] for name in job.after))
+            if obstacles.on_its_own(job):
+                return "follows a job that ends too late"
+        machine = merged(obstacles.downtime(job) + self._on_machine[job.machine]) if job.machine else []
+        teams = obstacles.teams[job.skill]
+        if not obstacles.has_room(job, obstacles.hands(teams), machine):
             return "machine full"
-        free = [
-            team for team in obstacles.teams[job.skill] if _has_room(job, team.horizon, team_busy[team.id], machine)
-        ]
-        if not free:
+        if not obstacles.has_room(job, obstacles.hands(teams, self._on_team), machine):
             return "teams full"
-        if any(team.id in on_team or team.cost < job.penalty for team in free):
-            return "left out, though there is room"
-        return "not worth another team"
+        at_stake = job.late_penalty or 0 if job.id in self.ends else job.penalty
+        worth_it = (team for team in teams if team.id in self._on_team or not team.cost or team.cost < at_stake)
+        if not obstacles.has_room(job, obstacles.hands(worth_it, self._on_team), machine):
+            return "not worth another team"
+        is_cheaper_out = job.id not in self.ends and (job.late_penalty or 0) >= job.penalty
+        return "costs no more than doing it late" if is_cheaper_out and job.late_penalty else ROOM
 
-    return {name: obstacles.never_fits(job) or reason(job) for name, job in jobs.items()}
+
+def _from(job: Job, moment: float) -> Job:
+    return job.model_copy(update={"earliest": max(job.earliest, moment)})
