@@ -1,39 +1,109 @@
 """Reading instances and solutions, in the format that a file's name and content show."""
 
+import logging
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from maintopt.errors import InputError
 from maintopt.formats.json_text import parse_json
 from maintopt.formats.names import Source, is_tabular
-from maintopt.formats.reading import Reading
-from maintopt.formats.text import Rows, read_text
+from maintopt.formats.reading import Reading, log
+from maintopt.formats.tables import cells
+from maintopt.formats.text import Rows, decode, read_text
 from maintopt.instances.base import Instance, Places, build, require_known_version
 from maintopt.instances.identity import other_instance
+from maintopt.instances.notes import Notes
 from maintopt.problems import registry
 from maintopt.problems.problem import Problem
 
 
 def read(
-    source: Source, *, columns: Mapping[str, str] | None = None, decimal: str | None = None, dates: str | None = None
+    source: Source,
+    *,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
+    today: date | str | None = None,
+    until: date | str | None = None,
+    site: Source | None = None,
+    plan: Source | None = None,
 ) -> Any:
-    """The instance in a file, a folder of CSV tables, or `example:NAME`. The options say how to read tables."""
-    reading = Reading(columns or {}, decimal, dates)
+    """The instance in a file, a folder of CSV tables, or `example:NAME`.
+
+    How it was read is in its `notes`, and goes to the logger `maintopt`. An export takes the `today` and `until` that are
+    not given from the file of a `plan`.
+    """
+    days = _day("--today", today, dates), _day("--until", until, dates)
+    reading = Reading(columns or {}, decimal, dates, encoding, *days, None if site is None else Path(site))
+    if plan is not None:
+        reading = replace(reading, recorded=recorded_days(plan, encoding))
+    instance = _read(source, reading)
+    if today is None and any(
+        getattr(instance, name, day) != day for name, day in reading.recorded.items() if until is None
+    ):
+        reading = replace(
+            reading, today=reading.recorded.get("today"), until=reading.recorded.get("until"), notes=Notes()
+        )
+        instance = _read(source, reading)  # it is no export, but its windows were cut to those days
+    for doubt in instance._doubts():
+        reading.notes.warn(f"{source}: {doubt}")
+    for note in reading.notes.lines:
+        log.log(logging.WARNING if note.is_warning else logging.INFO, "%s", note.text)
+    instance = instance.model_copy(update={"name": instance.name or Path(source).resolve().stem})
+    instance._notes = reading.notes
+    return instance
+
+
+def _day(option: str, given: date | str | None, order: str | None) -> date | None:
+    if given is None:
+        return None
+    try:
+        day = cells.from_compact(given) or cells.as_date(given, order or min(cells.date_orders([given]), default=None))
+    except (ValueError, TypeError):
+        day = None
+    if day is None:
+        raise InputError(f"{option} {given}: should be a date such as 2027-03-01")
+    return day.date() if isinstance(day, datetime) else day
+
+
+def _read(source: Source, reading: Reading) -> Instance:
+    path = Path(source)
     if str(source).startswith("example:"):
         if (make := registry.EXAMPLES.get(str(source).removeprefix("example:"))) is None:
             raise InputError(f"{source}: there is no such example; the examples are {', '.join(registry.EXAMPLES)}")
-        return make()
+        instance = make()
+    elif is_tabular(path):
+        from maintopt.formats.tables.files import read_instance
+
+        return read_instance(path, {name: problem.layout() for name, problem in registry.PROBLEMS.items()}, reading)
+    else:
+        text = decode(path, reading.encoding)
+        if text.is_guessed:
+            reading.notes.warn(f"{path}: its encoding is taken to be Windows-1252; if names look wrong, use --encoding")
+        instance = _parse(text.text, str(path))
+    if not reading.is_for_a_plant:
+        return instance
+    from maintopt.formats.tables.files import read_again
+
+    return read_again(instance, str(source), registry.of(instance).layout(), reading)
+
+
+def recorded_days(source: Source, encoding: str | None = None) -> dict[str, date]:
+    """The `today` and `until` that a plan was made with, where it has them."""
     path = Path(source)
-    instance = _read_tables(path, reading) if is_tabular(path) else _parse(read_text(path), str(path))
-    return instance if instance.name else instance.model_copy(update={"name": path.resolve().stem})
+    if is_tabular(path):
+        from maintopt.formats.tables.files import recorded
 
-
-def _read_tables(path: Path, reading: Reading) -> Instance:
-    from maintopt.formats.tables.files import read_instance
-
-    return read_instance(path, {name: problem.layout() for name, problem in registry.PROBLEMS.items()}, reading)
+        document: dict[str, Any] = recorded(path, Reading(encoding=encoding))
+    else:
+        document = parse_json(read_text(path), str(path))
+    days = {name: _day(f"{path}: {name}", document.get(name), None) for name in ("today", "until")}
+    return {name: day for name, day in days.items() if day}
 
 
 def _parse(text: str, source: str) -> Instance:
@@ -80,7 +150,11 @@ def _table_solution(path: Path, instance: Instance, reading: Reading) -> tuple[A
 
 
 def read_solution(source: Source, instance: Instance, **options: Any) -> Solution:
-    path, reading = Path(source), Reading(options.pop("columns", None) or {}, **options)
+    """`options` are those of `read`."""
+    path = Path(source)
+    reading = Reading(
+        options.get("columns") or {}, options.get("decimal"), options.get("dates"), options.get("encoding")
+    )
     schedule, claim = _table_solution(path, instance, reading) if is_tabular(path) else _json_solution(path, instance)
     return Solution(schedule, other_instance(claim, instance))
 
@@ -92,6 +166,7 @@ def read_schedule(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     dates: str | None = None,
+    encoding: str | None = None,
 ) -> Any:
     """The schedule in a solution file. No other figure in the file is read."""
-    return read_solution(source, instance, columns=columns, decimal=decimal, dates=dates).schedule
+    return read_solution(source, instance, columns=columns, decimal=decimal, dates=dates, encoding=encoding).schedule

@@ -58,6 +58,7 @@ class Result:
             "interrupted": self.interrupted,
             "warnings": list(self.warnings),
             "instance": identity(self.instance),
+            **({"notes": list(self.instance.notes)} if self.instance.notes else {}),
             "breakdown": self.breakdown,
             **self.details,
             "schedule": None if self.schedule is None else self.schedule.model_dump(mode="json", exclude_none=True),

@@ -32,6 +32,7 @@ def main() -> None:
         signal.signal(number, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    terminal.show_notes()
     gc.set_threshold(200_000)  # a year of jobs is many small objects with no cycles
     code: Any = 0
     try:

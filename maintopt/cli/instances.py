@@ -26,16 +26,16 @@ def generate(
     terminal.say(f"saved {output}")
 
 
+@o.reads_instances
 def convert(
     instance: o.InstanceName,
     output: o.Output,
-    column: o.Columns = None,
-    decimal: o.Decimal = None,
-    dates: o.Dates = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Write an instance in another format, or its MILP as .mps or .lp."""
-    o.prepare(output, INSTANCE_SUFFIXES, instance)
-    write(read(instance, **o.reading(column, decimal, dates)), output)
+    o.prepare(output, INSTANCE_SUFFIXES, instance, reading["site"])
+    write(read(instance, **reading), output)
     terminal.say(f"saved {output}")
 
 

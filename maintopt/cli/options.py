@@ -1,7 +1,10 @@
 """The arguments and options that several commands share."""
 
+import functools
 import signal
 import sys
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,13 +33,37 @@ Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random numbers
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Threads. [default: the cores, up to 8]")]
 Params = Annotated[list[str] | None, typer.Option("--param", metavar="KEY=VALUE", help="See `maintopt list`.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-Columns = Annotated[
-    list[str] | None, typer.Option("--column", metavar="NAME=TITLE", help=f"{TABLES} a column's title.")
+
+
+def _option(name: str, metavar: str, text: str, kind: Any = str) -> Parameter:
+    annotation = Annotated[kind | None, typer.Option(f"--{name}", metavar=metavar, help=text)]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+_READING = [
+    _option("today", "DATE", "The first day of the plan. [default for an export: the real date]"),
+    _option("until", "DATE", "Its last day. [default for an export: four weeks after the last date]"),
+    _option("site", "FILE", "A workbook with the teams, shifts, absences, holidays and settings.", Path),
+    _option("column", "NAME=TITLE", f"{TABLES} a column's title.", list[str]),
+    _option("decimal", "point|comma", f"{TABLES} the decimal mark of 1,234."),
+    _option("dates", "dmy|mdy|serial|hours", f"{TABLES} how to read 03/04/2027, or 46480."),
+    _option("encoding", "NAME", "Of a text file that is not UTF-8, such as cp1250."),
 ]
-Decimal = Annotated[str | None, typer.Option(metavar="point|comma", help=f"{TABLES} the decimal mark of 1,234.")]
-Dates = Annotated[
-    str | None, typer.Option(metavar="dmy|mdy|serial|hours", help=f"{TABLES} how to read 03/04/2027, or 46480.")
-]
+
+
+def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that say how to read an instance. It gets them as `reading`, for `read`."""
+
+    @functools.wraps(command)
+    def with_options(**given: Any) -> None:
+        reading = {option.name: given.pop(option.name) for option in _READING}
+        reading["columns"] = pairs(reading.pop("column"), "--column")
+        command(**given, reading=reading)
+
+    own = [parameter for name, parameter in signature(command).parameters.items() if name != "reading"]
+    with_options.__signature__ = Signature([*own, *_READING])  # type: ignore[attr-defined]
+    with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *_READING)}
+    return with_options
 
 
 def pairs(words: list[str] | None, option: str = "--param") -> dict[str, str]:
@@ -47,10 +74,6 @@ def pairs(words: list[str] | None, option: str = "--param") -> dict[str, str]:
             raise InputError(f"{option} {word}: should have the form KEY=VALUE")
         found[key.strip()] = value.strip()
     return found
-
-
-def reading(columns: list[str] | None, decimal: str | None, dates: str | None) -> dict[str, Any]:
-    return {"columns": pairs(columns, "--column"), "decimal": decimal, "dates": dates}
 
 
 def prepare(target: Path | None, suffixes: tuple[str, ...], *inputs: Any) -> None:

@@ -1,6 +1,7 @@
 """The commands that make or judge one schedule."""
 
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +13,7 @@ from maintopt.api import simulate as simulating
 from maintopt.api import solve as solving
 from maintopt.api import summaries
 from maintopt.api.plot import plot
-from maintopt.api.read import read, read_schedule, read_solution
+from maintopt.api.read import read, read_solution, recorded_days
 from maintopt.api.solve import Result
 from maintopt.api.write import write
 from maintopt.cli import options as o
@@ -38,6 +39,7 @@ def _save(subject: Any, result: Result | None, output: Path | None, report: Path
     return rows
 
 
+@o.reads_instances
 def solve(
     instance: o.InstanceName,
     method: Annotated[str, typer.Option(metavar="M", help="See `maintopt list`.")] = "auto",
@@ -56,15 +58,17 @@ def solve(
     ] = None,
     report: o.ReportFile = None,
     as_json: o.AsJson = False,
-    column: o.Columns = None,
-    decimal: o.Decimal = None,
-    dates: o.Dates = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Find a schedule, check it and bound it."""
-    o.prepare(output, SOLUTION_SUFFIXES, instance, initial)
-    o.prepare(report, REPORT, instance, initial)
-    data = read(instance, **(reading := o.reading(column, decimal, dates)))
-    start = None if initial is None else read_schedule(initial, data, **reading)
+    o.prepare(output, SOLUTION_SUFFIXES, instance, initial, reading["site"])
+    o.prepare(report, REPORT, instance, initial, reading["site"])
+    is_current = (
+        initial is not None and recorded_days(initial, reading["encoding"]).get("today", date.min) >= date.today()
+    )
+    data = read(instance, **reading, plan=initial if is_current else None)
+    start = None if initial is None else read_solution(initial, data, **reading).schedule
     with terminal.progress_display() as progress:
         result = solving.solve(
             data,
@@ -94,16 +98,16 @@ def solve(
     raise typer.Exit(130 if result.interrupted else int(result.schedule is None))
 
 
+@o.reads_instances
 def check(
     instance: o.InstanceName,
     solution: o.SolutionFile,
     as_json: o.AsJson = False,
-    column: o.Columns = None,
-    decimal: o.Decimal = None,
-    dates: o.Dates = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """List every rule that a schedule breaks, and its cost."""
-    data = read(instance, **(reading := o.reading(column, decimal, dates)))
+    data = read(instance, **reading, plan=solution)
     schedule, made_for = read_solution(solution, data, **reading)
     verdict = checking.check(data, schedule)
     if made_for:
@@ -117,6 +121,7 @@ def check(
     raise typer.Exit(int(not verdict.feasible))
 
 
+@o.reads_instances
 def certify(
     instance: o.InstanceName,
     solution: o.SolutionFile,
@@ -129,14 +134,13 @@ def certify(
     ] = None,
     report: o.ReportFile = None,
     as_json: o.AsJson = False,
-    column: o.Columns = None,
-    decimal: o.Decimal = None,
-    dates: o.Dates = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Check a schedule, and prove how far it is from the optimum."""
-    o.prepare(output, SOLUTION_SUFFIXES, instance, solution)
-    o.prepare(report, REPORT, instance, solution)
-    data = read(instance, **(reading := o.reading(column, decimal, dates)))
+    o.prepare(output, SOLUTION_SUFFIXES, instance, solution, reading["site"])
+    o.prepare(report, REPORT, instance, solution, reading["site"])
+    data = read(instance, **reading, plan=solution)
     schedule, made_for = read_solution(solution, data, **reading)
     with terminal.progress_display() as progress:
         certificate = certifying.certify(
@@ -168,6 +172,7 @@ def certify(
     raise typer.Exit(130 if interrupted else int(not certificate.feasible))
 
 
+@o.reads_instances
 def simulate(
     instance: o.InstanceName,
     solution: o.SolutionFile,
@@ -175,13 +180,12 @@ def simulate(
     seed: o.Seed = 0,
     param: o.Params = None,
     as_json: o.AsJson = False,
-    column: o.Columns = None,
-    decimal: o.Decimal = None,
-    dates: o.Dates = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Try a schedule on random durations or failures."""
-    data = read(instance, **(reading := o.reading(column, decimal, dates)))
-    schedule = read_schedule(solution, data, **reading)
+    data = read(instance, **reading, plan=solution)
+    schedule = read_solution(solution, data, **reading).schedule
     outcome = simulating.simulate(data, schedule, samples=samples, seed=seed, params=o.pairs(param))
     if as_json:
         o.print_json(outcome.to_dict())

@@ -1,7 +1,7 @@
 """The command that compares methods."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -18,6 +18,7 @@ def _show(row: Row, done: int, total: int) -> None:
     )
 
 
+@o.reads_instances
 def study(
     instances: Annotated[
         list[str], typer.Argument(metavar="INSTANCE...", help="Files, folders, patterns or examples.")
@@ -44,9 +45,8 @@ def study(
         int | None, typer.Option(metavar="N", help="Runs at a time. [default: cores / workers]")
     ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    column: o.Columns = None,
-    decimal: o.Decimal = None,
-    dates: o.Dates = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Run instances × methods × seeds, and write gap tables."""
     from maintopt.api.study.tables import by_method
@@ -65,7 +65,7 @@ def study(
         workers=workers,
         processes=processes,
         scheduler=scheduler,
-        reading=o.reading(column, decimal, dates),
+        reading=reading,
         progress=_show,
     )
     if grid := by_method(rows).grid:

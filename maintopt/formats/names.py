@@ -9,7 +9,7 @@ Source = str | PathLike[str]
 INSTANCE_SUFFIXES = (".json", ".xlsx", ".mps", ".lp", "")
 SOLUTION_SUFFIXES = (".json", ".xlsx", ".csv")
 CSV_SUFFIXES = (".csv", ".tsv")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def is_tabular(path: Path) -> bool:

@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from maintopt import limits
 from maintopt.errors import InputError
@@ -15,6 +16,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_GARBLED = re.compile(r"[^\x00-\x7f]{4,}|[^\W\d_]+[¡-©«-¬®-³µ¶¸¹»-¿×÷ƒ‚„†‡‰][a-z]+")
 DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -29,10 +31,28 @@ def read_bytes(path: Path) -> bytes:
     raise InputError(f"{path}: is larger than the limit of {limits.FILE_BYTES >> 20} MB")
 
 
+class Text(NamedTuple):
+    """`is_guessed` where nothing but the failure of UTF-8 spoke for Windows-1252."""
+
+    text: str
+    is_guessed: bool = False
+
+    def garbled(self) -> str | None:
+        """A piece that no western European text would have: a run of accents, or a symbol inside a word."""
+        found = _GARBLED.search(self.text) if self.is_guessed else None
+        return None if found is None else found[0][:30]
+
+
 def read_text(path: Path) -> str:
-    """Decode by the byte-order mark; without one, as UTF-16 where zero bytes show it, UTF-8, or Windows-1252."""
+    return decode(path).text
+
+
+def decode(path: Path, given: str | None = None) -> Text:
+    """By the byte-order mark, or as `given`; else as UTF-16 where zero bytes show it, UTF-8, or Windows-1252."""
     data = read_bytes(path)
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if given and not encodings:
+        encodings = [given]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     for encoding in encodings or ["utf-8", "cp1252"]:
@@ -44,7 +64,7 @@ def read_text(path: Path) -> str:
             if len(re.findall(r"[^\x00-\x7f]", sample)) > 2 * sample.count("\ufffd"):
                 line = data.count(b"\n", 0, error.start) + 1
                 raise InputError(
-                    f"{path}: line {line}: has a byte that is not UTF-8, as the rest is; retype it"
+                    f"{path}: line {line}: has a byte that is not UTF-8, as the rest is; retype it, or use --encoding"
                 ) from None
             continue
         if (at := text.find("\0")) >= 0:
@@ -54,8 +74,9 @@ def read_text(path: Path) -> str:
         text = text.lstrip("\ufeff").removesuffix("\x1a")
         if not text or text.isspace():
             raise InputError(f"{path}: is empty")
-        return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252")
+        return Text(text.replace("\r\n", "\n").replace("\r", "\n"), encoding == "cp1252" and not given)
+    tried = given or "UTF-8, UTF-16 or Windows-1252"
+    raise InputError(f"{path}: is not text in {tried}; name its encoding with --encoding")
 
 
 class Rows:

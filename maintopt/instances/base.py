@@ -4,10 +4,21 @@ import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PrivateAttr,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 
 from maintopt import limits
 from maintopt.errors import MOST_FAULTS_SHOWN, InputError
+from maintopt.instances.notes import Notes
 
 FORMAT_VERSION = 2  # the newest. A file says the oldest version that has all of its fields.
 TOLERANCE = 1e-6
@@ -66,6 +77,7 @@ class Instance(Record):
     problem: str
     version: Literal[1, 2] = 1
     name: str | None = None
+    _notes: Notes = PrivateAttr(default_factory=Notes)
 
     if TYPE_CHECKING:  # each problem declares its own field
 
@@ -80,6 +92,15 @@ class Instance(Record):
     def _says_its_version(self) -> Self:
         self.__dict__["version"] = self._version()
         return self
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How its file was read: the column behind each field, each default, and all that was left out."""
+        return tuple(note.text for note in self._notes.lines)
+
+    def _doubts(self) -> Iterable[str]:
+        """What is valid, but more likely a slip."""
+        return ()
 
     def _size(self) -> int:
         """In jobs, or what takes as long to check."""

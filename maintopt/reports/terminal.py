@@ -1,5 +1,6 @@
 """The live progress line and the short summaries. Users' text is never read as markup."""
 
+import logging
 import math
 import re
 import sys
@@ -51,6 +52,20 @@ def say(text: str, style: str = "", *, stderr: bool = False) -> None:
         Console(stderr=stderr, soft_wrap=True).print(Text(printable(text), style))
     else:
         print(printable(text), file=stream)
+
+
+class _NoteHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        is_warning = record.levelno >= logging.WARNING
+        say(f"{'warning' if is_warning else 'note'}: {record.getMessage()}", "yellow" * is_warning, stderr=True)
+
+
+def show_notes() -> None:
+    """Print how files are read."""
+    log = logging.getLogger("maintopt")
+    log.addHandler(_NoteHandler())
+    log.setLevel(logging.INFO)
+    log.propagate = False
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+import maintopt
+from maintopt.instances.annual_plan.calendar import to_moment
 from tests.support import cli
 
 HERE = Path(__file__).parent
@@ -37,3 +39,32 @@ def test_a_claim_is_true(tmp_path, kind, command, right):
         assert right["says"] in " ".join(found["warnings"])
     else:
         assert not found["warnings"]
+
+
+def assert_jobs(plan, right):
+    jobs = {job.id: job for job in plan.jobs}
+    assert len(jobs) == right.get("count", len(jobs)) and not jobs.keys() & right.get("absent", ())
+    for name, fields in right.get("jobs", {}).items():
+        job = jobs[name]
+        found = dict(job) | {"crew": job.teams_needed, "after": list(job.predecessors)}
+        found |= {key: str(to_moment(found[key], plan.origin)) for key in ("due", "latest") if found[key] is not None}
+        assert {key: found[key] for key in fields} == fields, name
+
+
+@pytest.mark.parametrize(("kind", "command", "right"), cases("sheets", "exports"))
+def test_a_file_is_read_as_it_was_meant(tmp_path, kind, command, right):
+    folder, words = shutil.copytree(HERE / kind, tmp_path / kind), shlex.split(command)
+    is_refused = right.get("exit") or right.get("or_says") == "encoding"
+    done = cli(*words, *["--json"] * (words[0] == "solve"), cwd=folder, code=2 * bool(is_refused))
+    assert right.get("says", "") in done.stderr
+    if is_refused:
+        assert right.get("or_says", "") in done.stderr
+    elif words[0] == "convert":
+        assert_jobs(maintopt.read(folder / "out.json"), right)
+    else:
+        found = json.loads(done.stdout)
+        if "optimum" in right:
+            assert (found["status"], found["objective"]) == ("optimal", right["optimum"])
+        reasons = {entry["job"]: entry["reason"] for entry in found["outsourced"]}
+        assert len(reasons) == right.get("left_out", len(reasons))
+        assert all(reasons.get(job) != wrong for job, wrong in right.get("reason_is_not", {}).items())

@@ -58,7 +58,7 @@ def find_instances(sources: Iterable[Source], output: Path) -> dict[str, str]:
 def read_reference(path: Path, labels: Iterable[str]) -> dict[str, float]:
     """`best_known` by label, from a table with the columns `file` or `instance`, and `best_known`."""
     tables = [sheet._replace(name="reference") for sheet in sheets.read_sheets(path)[:1]]
-    book = Book(str(path), tables, [REFERENCE], Reading())
+    book = Book(str(path), tables, [REFERENCE], Reading(), is_first_version=True)
     book.require_columns("reference", "best_known")
     known = {}
     for record in (record for record in book["reference"] if "best_known" in record):

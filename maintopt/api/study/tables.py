@@ -9,7 +9,7 @@ from maintopt.api.study import statistics
 from maintopt.api.study.rows import Row, grouped
 from maintopt.api.study.statistics import mean
 from maintopt.formats.atomic import write_text
-from maintopt.formats.tables.sheets import csv_text
+from maintopt.formats.tables.writing import csv_text
 from maintopt.reports.figures import Grid, Section, chart, label, lines
 from maintopt.reports.markup import latex_table, markdown_table
 from maintopt.reports.page import Report

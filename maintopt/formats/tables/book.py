@@ -7,11 +7,12 @@ from pydantic import BaseModel
 
 from maintopt import limits
 from maintopt.errors import MOST_FAULTS_SHOWN, InputError
-from maintopt.formats.reading import MARKS, Reading
-from maintopt.formats.tables import cells
+from maintopt.formats.reading import Reading
+from maintopt.formats.tables import account, cells
 from maintopt.formats.tables.cells import plain_word
+from maintopt.formats.tables.columns import Columns, decimal_mark, value_of
 from maintopt.formats.tables.headers import Header, find_header, find_tables
-from maintopt.formats.tables.sheets import Sheet
+from maintopt.formats.tables.sheet import Sheet
 from maintopt.formats.tables.table import SETTINGS, Kind, Table
 from maintopt.formats.tables.vocabulary import names_for
 from maintopt.instances.base import Path, build, nearest
@@ -25,6 +26,16 @@ class Record(dict[str, Any]):
     header: Header
     row: int
 
+    @classmethod
+    def at(cls, header: Header, row: int, **fields: Any) -> "Record":
+        record = cls(fields)
+        record.header, record.row = header, row
+        return record
+
+    def but(self, **changes: Any) -> "Record":
+        """Another record from the same row."""
+        return Record.at(self.header, self.row, **self | changes)
+
     def place(self, column: Any = None) -> str:
         row = f"{self.header.sheet.place}, row {self.row}"
         if at := self.header.found.get(column):
@@ -33,27 +44,51 @@ class Record(dict[str, Any]):
 
 
 class Book:
-    """Faults gather, so that one message can list several."""
+    """Faults gather, so that one message can list several.
 
-    def __init__(self, source: str, sheets: Sequence[Sheet], tables: Sequence[Table], reading: Reading) -> None:
-        self.source, self.reading = source, reading
+    A book that `is_first_version` is read as format version 1 was: with no units, merged cells or guesses at dates.
+    """
+
+    def __init__(
+        self,
+        source: str,
+        sheets: Sequence[Sheet],
+        tables: Sequence[Table],
+        reading: Reading,
+        is_first_version: bool = False,
+    ) -> None:
+        self.source, self.reading, self.notes, self.is_first_version = source, reading, reading.notes, is_first_version
         self.settings: dict[str, Any] = {}
+        self.tables = list(tables)
         self._faults: list[str] = []
         self._places: dict[Path, tuple[Record, Mapping[Any, str] | str]] = {}
         self._records: dict[str, list[Record]] = {}
         self._date_orders: set[str] = set()
-        self.headers = find_tables(sheets, [*tables, SETTINGS], reading)
+        account.tell_of_encodings(sheets, self.notes, is_first_version)
+        self.headers = find_tables(sheets, [*tables, SETTINGS], reading, is_first_version)
         for table in [*tables, SETTINGS]:
             headers = self.headers.get(table.name, [])
-            if len(headers) > 1:
+            if len(headers) > 1 and not table.may_be_split:
+                places = " and ".join(header.sheet.place for header in headers)
                 self._faults.append(
-                    f"{' and '.join(h.sheet.place for h in headers)} both look like the table {table.name}"
+                    f"{places} both look like the table {table.name}; keep one, or name it {table.name}"
                 )
-            elif headers and self._is_complete(table, headers[0]):
-                self._records[table.name] = self._read(table, headers[0])
+            elif headers and all(self._is_complete(table, header) for header in headers):
+                self._records[table.name] = [record for header in headers for record in self._read(table, header)]
             elif not headers and table.required:
                 self._explain_absence(table, sheets)
         self.stop_at_faults()
+        account.tell_of_other_sheets(sheets, (header for own in self.headers.values() for header in own), self.notes)
+
+    def take_over(self, other: "Book", tables: Iterable[str]) -> None:
+        """Another book's tables stand in for this one's."""
+        for name in other.headers.keys() & set(tables):
+            if self[name]:
+                self.notes.warn(f"{self.headers[name][0].sheet.place}: is left out, as {other.source} has that table")
+            self.headers[name], self._records[name] = other.headers[name], other[name]
+
+    def keep(self, table: str, records: list[Record]) -> None:
+        self._records[table] = records
 
     def __getitem__(self, table: str) -> list[Record]:
         return self._records.get(table, [])
@@ -61,7 +96,7 @@ class Book:
     def _explain_absence(self, table: Table, sheets: Sequence[Sheet]) -> None:
         taken = [header.sheet for headers in self.headers.values() for header in headers]
         near = [
-            find_header(sheet, table, self.reading)
+            find_header(sheet, table, self.reading, self.is_first_version)
             for sheet in sheets
             if sheet.rows and all(sheet is not t for t in taken)
         ]
@@ -89,59 +124,47 @@ class Book:
         body, width = header.sheet.rows[header.index + 1 :], len(header.titles)
         if table.item and len(body) > limits.JOBS:
             raise InputError(f"{header.sheet.place}: has more than the limit of {limits.JOBS:,} rows")
-        records = [Record() for _ in body]
-        for record, (number, row) in zip(records, body, strict=True):
-            record.header, record.row = header, number
+        records = [Record.at(header, number) for number, _ in body]
+        for record, (_, row) in zip(records, body, strict=True):
             if header.sheet.is_csv and any(cell.strip() for cell in row[width:]):
                 self.fault(
                     record, None, "has more cells than the header; put quotes around a value that holds the delimiter"
                 )
 
-        def column(at: int) -> list[Any]:
-            raw = (row[at] if at < len(row) else None for _, row in body)
-            return [cell.strip() or None if isinstance(cell, str) else cell for cell in raw]
+        by_row = {record.row: record for record in records}
 
-        columns = {name: column(at[0]) for name, at in header.found.items()}
-        marks = {
-            name: cells.decimal_marks(columns[name])
-            for name in columns
-            if table.columns[name] in ("number", "whole", "time")
-        }
-        orders = {name: cells.date_orders(columns[name]) for name in columns if table.columns[name] in ("time", "date")}
-        self._date_orders.update(*orders.values())
-        for name, values in columns.items():
-            mark = self._mark(header.sheet, marks.get(name) or set().union(*marks.values()), values)
-            self._fill(records, name, table.columns[name], values, mark, orders.get(name))
-            for record in (r for r, cell in zip(records, values, strict=True) if cell is None and name in table.needed):
-                self.fault(record, name, "is empty")
-        used = {at[0] for at in header.found.values()}
-        for at in (at for at, title in enumerate(header.titles) if table.item and title and at not in used):
-            for record, cell in zip(records, column(at), strict=True):
-                if cell is not None:
-                    record.setdefault("extra", {})[header.titles[at]] = cells.as_text(cell)
+        def fault(row: int, name: str, cause: str) -> None:
+            self.fault(by_row.get(row) or Record.at(header, row), name, cause)
+
+        columns = Columns(table, header, self.reading, self._date_orders, fault, self.is_first_version)
+        for name, values in columns.values().items():
+            for record, cell, value in zip(records, columns.raw[name], values, strict=True):
+                if value is not None:
+                    record[name] = value
+                elif cell is None and name in table.needed and name not in table.may_be_empty:
+                    self.fault(record, name, "is empty")
+        if table.item:
+            self._keep_text(records, header, columns.used)
+        account.tell_of_table(table, header, columns.used, self.notes, self.is_first_version)
         return records
 
-    def _mark(self, sheet: Sheet, marks: set[str], values: Iterable[Any]) -> str | None:
-        if self.reading.decimal:
-            return MARKS[self.reading.decimal]
-        if marks:
-            return min(marks) if len(marks) == 1 else None
-        return "." if sheet.delimiter == "," and not any("," in cell for cell in values if cell) else None
-
-    def _fill(
-        self, records: list[Record], name: str, kind: Kind, values: list[Any], mark: str | None, orders: Any
-    ) -> None:
-        orders = orders or self._date_orders
-        order = self.reading.dates or (min(orders) if len(orders) == 1 else None)
-        known: dict[str, Any] = {}
-        for record, cell in zip(records, values, strict=True):
-            try:
-                if isinstance(cell, str):
-                    record[name] = known[cell] = known[cell] if cell in known else _value(kind, cell, mark, order)
-                elif cell is not None:
-                    record[name] = _value(kind, cell, mark, order)
-            except ValueError as error:
-                self.fault(record, name, str(error))
+    def _keep_text(self, records: list[Record], header: Header, used: set[int]) -> None:
+        """The user's own columns. Of two with one title, the second gets a number."""
+        own: dict[str, list[Any]] = {}
+        for at, title in enumerate(header.titles):
+            if title and at not in used:
+                column = header.cells(at)
+                if title in own and self.is_first_version:
+                    column = [old if cell is None else cell for old, cell in zip(own[title], column, strict=True)]
+                own[f"{title} ({at + 1})" if title in own and not self.is_first_version else title] = column
+        for record, row in zip(records, zip(*own.values(), strict=True), strict=False):
+            texts = {
+                title: cell if type(cell) is str and cell[0] != '"' else cells.as_text(cell)
+                for title, cell in zip(own, row, strict=True)
+                if cell is not None
+            }
+            if texts:
+                record["extra"] = texts
 
     def read_settings(self, kinds: Mapping[str, Kind]) -> None:
         known: dict[str, Kind] = {"problem": "name", "version": "whole", "name": "text", **kinds}
@@ -155,11 +178,17 @@ class Book:
                 raw = next(row for number, row in record.header.sheet.rows if number == record.row)[
                     record.header.found["value"][0]
                 ]
-                values = [raw.strip() if isinstance(raw, str) else raw]
-                mark = self._mark(record.header.sheet, cells.decimal_marks(values), values)
-                self._fill([record], "value", known[name], values, mark, cells.date_orders(values))
-                self.settings[name] = record["value"]
+                self._read_setting(record, name, known[name], raw.strip() if isinstance(raw, str) else raw)
         self.stop_at_faults()
+
+    def _read_setting(self, record: Record, name: str, kind: Kind, cell: Any) -> None:
+        mark = decimal_mark(self.reading, record.header, cells.decimal_marks([cell]), [cell])
+        orders = cells.date_orders([cell]) or self._date_orders
+        try:
+            order = self.reading.dates or (min(orders) if len(orders) == 1 else None)
+            self.settings[name] = value_of(kind, cell, mark, order)
+        except ValueError as error:
+            self.fault(record, "value", str(error))
 
     def fault(self, record: Record, column: str | None, cause: str) -> None:
         self._faults.append(f"{record.place(column)}: {cause}")
@@ -233,24 +262,6 @@ class Book:
         if isinstance(columns, str):
             return record.place(columns)
         return record.place(columns.get(rest[0], rest[0]) if rest else None)
-
-
-def _value(kind: Kind, cell: Any, mark: str | None, order: str | None) -> Any:
-    if kind in ("name", "names", "text"):
-        return {"name": cells.as_name, "names": cells.as_names, "text": cells.as_text}[kind](cell)
-    if kind in ("time", "date") and (moment := cells.as_date(cell, order if order in ("dmy", "mdy") else None)):
-        return moment
-    if kind in ("time", "date") and order == "serial" and cells.is_serial(days := cells.as_number(cell, mark)):
-        return cells.from_serial(days)
-    if kind == "date":
-        raise ValueError(f"should be a date such as 2027-03-04, not {cells.as_text(cell)!r:.40}")
-    try:
-        number = cells.as_number(cell, mark)
-    except ValueError as error:
-        raise ValueError(
-            str(error).replace("a number,", "a number or a date," if kind == "time" else "a number,")
-        ) from None
-    return int(number) if kind == "whole" and number % 1 == 0 else number
 
 
 def restored(known: Iterable[str]) -> dict[str, str]:

@@ -22,6 +22,13 @@ _MONTHS = {name: number % 12 + 1 for number, name in enumerate(
     "jan feb mar apr may jun jul aug sep oct nov dec jan fev mar abr mai jun jul ago set out nov dez".split()
 )}  # fmt: skip
 _UNWRITABLE = re.compile(r"^$|^\s|\s$|[\x00-\x1f\ud800-\udfff\ufeff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
+FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
+_OFFSET = re.compile(
+    r"(?<=\d:\d\d)(?:\.0+)?\s*(z|utc|gmt|[+-]\d\d(?::?\d\d)?)$|(?<=\.\d{3})(z|[+-]\d\d:?\d\d)$", re.IGNORECASE
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_NO_DATE = re.compile(r"0+[-/.]0+[-/.]0+( 0+:00(:00)?)?|0{8}|-|#|null|n/a", re.IGNORECASE)
+_TRUTHS = dict.fromkeys("true yes y x 1 sim s".split(), True) | dict.fromkeys("false no n 0 nao".split(), False)
 _SEPARATORS = re.compile("[;,|]")
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)")
 
@@ -129,7 +136,7 @@ def _date_parts(cell: Any) -> "re.Match[str] | None":
         or _with_mark(cell, ",") is not None
     ):
         return None
-    return _DATE.fullmatch(re.sub(r"\bde\b", "", cell.lower().replace("ç", "c")))
+    return _DATE.fullmatch(re.sub(r"\bde\b", "", _WEEKDAY.sub("", cell.lower().replace("ç", "c"))))
 
 
 def date_orders(cells: Iterable[Any]) -> set[str]:
@@ -181,3 +188,32 @@ def is_serial(value: Any) -> bool:
 def from_serial(days: float) -> date:
     moment = datetime(1899, 12, 30) + timedelta(seconds=round(days * 86_400))
     return moment if days % 1 else moment.date()
+
+
+def as_truth(cell: Any) -> bool:
+    if (found := _TRUTHS.get(plain_word(as_text(cell)))) is None:
+        raise ValueError(f"should be yes or no, not {as_text(cell)!r:.40}")
+    return found
+
+
+def split_offset(cell: Any) -> tuple[Any, str | None]:
+    """A date-time without its UTC offset, and that offset as +0100. What stands for no date becomes None."""
+    if not isinstance(cell, str):
+        return cell, None
+    if _NO_DATE.fullmatch(cell):
+        return None, None
+    if not (match := _OFFSET.search(cell)) or not _date_parts(bare := cell[: match.start()]):
+        return cell, None
+    offset = (match[1] or match[2]).replace(":", "")
+    return bare, offset.ljust(5, "0") if offset[0] in "+-" else "+0000"
+
+
+def from_compact(cell: Any) -> date | None:
+    """20270301, or the same with a time of day after it."""
+    text = "" if isinstance(cell, date) else as_text(cell)
+    if not (match := re.fullmatch(r"((?:19|20|99)\d{6})[T ]?(\d{4}|\d{6})?", text, re.ASCII)):
+        return None
+    try:
+        return datetime.fromisoformat(f"{match[1]}T{match[2]}") if match[2] else date.fromisoformat(match[1])
+    except ValueError:
+        return None

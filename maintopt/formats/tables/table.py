@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from maintopt.formats.tables.cells import from_names, from_text
 
-Kind = Literal["name", "names", "text", "number", "whole", "time", "date"]  # a time is a number or a date
+# A time is a number or a date. A length is in working hours, and an interval in calendar units.
+Kind = Literal["name", "names", "text", "number", "whole", "truth", "time", "date", "length", "interval"]
 
 
 def _cell(value: Any) -> Any:
@@ -18,13 +19,24 @@ def _cell(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Table:
-    """`needed` columns must be there and filled. With `item`, rows are jobs or the like, and keep their other columns."""
+    """`needed` columns must be there and filled. With `item`, rows are jobs or the like, and keep their other columns.
+
+    `titles` replaces the vocabulary for a column: groups of titles, the best first, with ; between the groups. An empty
+    cell of one of the `spared` columns is filled from the next best. `sheets` are further names of the table.
+    """
 
     name: str
     needed: Mapping[str, Kind]
     optional: Mapping[str, Kind] = field(default_factory=dict)
     required: bool = True
     item: str | None = None
+    titles: Mapping[str, str] = field(default_factory=dict)
+    spared: tuple[str, ...] = ()
+    sheets: str = ""
+    may_be_empty: tuple[str, ...] = ()  # the cells of these needed columns
+    may_be_split: bool = False  # over several sheets
+    text_columns: frozenset[str] = frozenset()  # titles that are never a field
+    day_hours: float = 8
 
     @cached_property
     def columns(self) -> dict[str, Kind]:

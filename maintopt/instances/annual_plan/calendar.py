@@ -8,13 +8,10 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import Any
 
+from maintopt.instances.annual_plan import shifts
+
 Span = tuple[Any, Any]  # hours, or ticks
 HOUR = timedelta(hours=1)
-_DAYS = {
-    name: number % 7 for number, name in enumerate("mon tue wed thu fri sat sun seg ter qua qui sex sab dom".split())
-} | {"sáb": 5}
-_CLOCK = r"(\d{1,2})(?:[:h](\d\d)?)?"
-_HOURS = re.compile(rf"{_CLOCK}\s*-\s*{_CLOCK}")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
 
 
@@ -48,38 +45,12 @@ def to_moment(hours: float, origin: datetime) -> datetime:
 
 
 @lru_cache(maxsize=256)
-def parse_shifts(pattern: str) -> tuple[Span, ...]:
-    """'Mon-Fri 08:00-12:00 13:00-17:00; Sat 8-12' as working hours since Monday 00:00."""
-    fault = ValueError(f"should be a weekly pattern such as 'Mon-Fri 08:00-16:00; Sat 8-12', not {pattern!r:.60}")
-    spans = []
-    for part in filter(str.strip, pattern.lower().replace("–", "-").split(";")):
-        days: list[int] = []
-        for word in re.sub(r"\s*-\s*", "-", _HOURS.sub(" ", part)).replace(",", " ").split():
-            ends = [_DAYS.get(name[:3], -1) if name.isalpha() else -1 for name in word.split("-")]
-            if -1 in ends or len(ends) > 2:
-                raise fault
-            days += [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
-        hours = [[int(digits or 0) for digits in groups] for groups in _HOURS.findall(part)]
-        if not days or not hours:
-            raise fault
-        for from_hour, from_minute, to_hour, to_minute in hours:
-            start, end = 60 * from_hour + from_minute, 60 * to_hour + to_minute
-            if max(from_minute, to_minute) > 59 or max(start, end) > 1440:
-                raise fault
-            end += 1440 * (end <= start)  # a night shift ends on the next day
-            spans += [((1440 * day + start) / 60, (1440 * day + end) / 60) for day in days]
-    if not spans:
-        raise fault
-    return tuple(sorted(spans))
-
-
-@lru_cache(maxsize=256)
 def off_shift(pattern: str, origin: datetime | None, until: float) -> tuple[Span, ...]:
     """The periods outside the shifts, from 0 to `until`. With no origin, time 0 is a Monday at 00:00."""
     monday = 0.0 if origin is None else to_hours(origin.date(), origin) - 24 * origin.weekday()
     weeks = range(-1, int((until - monday) // 168) + 1)
-    shifts = [(monday + 168 * week + a, monday + 168 * week + b) for week in weeks for a, b in parse_shifts(pattern)]
-    return tuple(gaps(merged(shifts), -1, until + 1))
+    worked = [(monday + 168 * week + a, monday + 168 * week + b) for week in weeks for a, b in shifts.parse(pattern)]
+    return tuple(gaps(merged(worked), -1, until + 1))
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:

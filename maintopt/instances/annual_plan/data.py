@@ -1,6 +1,6 @@
 """The typed classes of an annual plan and its schedule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date, datetime
 from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
@@ -9,13 +9,13 @@ from pydantic import AfterValidator, Field, NaiveDatetime, StrictBool, Validatio
 
 from maintopt import limits
 from maintopt.instances import base
-from maintopt.instances.annual_plan import calendar
+from maintopt.instances.annual_plan import calendar, shifts
 from maintopt.instances.annual_plan.order import in_order
 from maintopt.instances.base import Amount, FieldFault, Id, Moment, Number, Period, require_unique
 
 
 def _valid_pattern(pattern: str) -> str:
-    calendar.parse_shifts(pattern)
+    shifts.parse(pattern)
     return pattern
 
 
@@ -103,7 +103,10 @@ class Machine(base.Item):
 
 
 class AnnualPlan(base.Instance):
-    """Times are numbers, or dates, which are kept as hours since `origin`."""
+    """Times are numbers, or dates, which are kept as hours since `origin`.
+
+    `today` and `until` record the days that the windows were cut to. With `points` the penalties are not money.
+    """
 
     problem: Literal["annual-plan"] = "annual-plan"
     origin: NaiveDatetime | None = None
@@ -113,6 +116,9 @@ class AnnualPlan(base.Instance):
     teams: Annotated[tuple[Team, ...], Field(max_length=limits.RESOURCES)]
     machines: tuple[Machine, ...] = ()
     pausable: StrictBool | None = None
+    today: date | None = None
+    until: date | None = None
+    points: StrictBool | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -154,7 +160,12 @@ class AnnualPlan(base.Instance):
             job.machine is None or newer(job) != unused or (job.pinned and job.pinned.partners is not None)
             for job in self.jobs
         )
-        return 2 if has_newer or self.pausable is not None else 1
+        return 2 if has_newer or (self.pausable, self.today, self.until, self.points) != (None,) * 4 else 1
+
+    def _doubts(self) -> Iterator[str]:
+        for pattern in dict.fromkeys([self.shifts, *(team.shifts for team in self.teams)]):
+            if pattern and (doubt := shifts.doubt(pattern)):
+                yield doubt
 
     def may_pause(self, job: Job) -> bool:
         return bool(self.pausable if job.pausable is None else job.pausable) and job.duration > base.TOLERANCE

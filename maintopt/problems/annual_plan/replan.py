@@ -1,7 +1,7 @@
 """Replanning from an earlier plan: the past stays as it is."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from maintopt.errors import MOST_FAULTS_SHOWN, InputError
@@ -41,6 +41,8 @@ def _begun(instance: AnnualPlan, initial: Schedule, now: float) -> dict[str, Pin
     for entry in sorted(initial.jobs, key=lambda entry: entry.start):
         if entry.start >= now - TOLERANCE or (job := jobs.get(entry.job)) is None or job.pinned:
             continue
+        if instance.today and entry.start < calendar.to_hours(instance.today, instance.origin or datetime.min):
+            continue  # it is still open, so it was not done as planned
         gone = [name for name in entry.teams if name not in teams]
         if gone or entry.start < -TOLERANCE:
             why = f"by team {gone[0]}, which the instance no longer has" if gone else "before the plan begins"

@@ -34,6 +34,9 @@ def details(
             {"job": name, "late_penalty": reasons.jobs[name].late_penalty or 0.0, "reason": reason}
             for name, reason in reasons.late().items()
         ]
+    found |= {name: str(day) for name in ("today", "until") if (day := getattr(instance, name))}
+    if instance._notes.unestimated:
+        found["unestimated"] = instance._notes.unestimated
     if initial is not None:
         found["changes"] = _changes(instance, schedule, initial)
     return found
