@@ -16,7 +16,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_GARBLED = re.compile(r"[^\x00-\x7f]{4,}|[^\W\d_]+[¡-©«-¬®-³µ¶¸¹»-¿×÷ƒ‚„†‡‰][a-z]+")
+_GARBLED = re.compile(r"[^\x00-\x7f]{4,}|[^\W\d_]+[¡-©«-¬®-³µ¶¸¹»-¿×÷ƒ‚„†‡‰][^\W\d_]+")
 DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 

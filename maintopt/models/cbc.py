@@ -4,6 +4,7 @@ import math
 import re
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -73,9 +74,22 @@ def _values(file: Path) -> Array:
 
 
 def solve(program: Program, seconds: float, start: Array | None = None, gap: float = 1e-7) -> Outcome:
+    """Where the objective is continuous, an optimum is tried again with other settings, which make other mistakes."""
+    began = time.monotonic()
+    first = _solve(program, seconds, start, gap, _CAUTION)
+    spent = time.monotonic() - began
+    if not first.finished or first.solution is None or not program.integer.any() or not program.cost[~program.integer].any():
+        return first
+    if (left := min(seconds - spent, 2 + 3 * spent)) < 0.5:
+        return first
+    second = _solve(program, left, None, gap, "cuts off heuristics off")
+    return second if second.objective < first.objective else first
+
+
+def _solve(program: Program, seconds: float, start: Array | None, gap: float, settings: str) -> Outcome:
     # CBC passes over solutions that gain less than `increment`, 1e-5 by default, and still says optimal.
     options = f"seconds {max(0.9 * seconds - 0.3, 0.1)} timeMode elapsed ratio 0 allow {gap} increment {min(gap, 1e-7)}"
-    options += f" integerTolerance {SOLVER_FEASIBILITY} {_CAUTION}"
+    options += f" integerTolerance {SOLVER_FEASIBILITY} {settings}"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "model.mps").write_text("\n".join(_mps(program)))

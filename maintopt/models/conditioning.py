@@ -14,6 +14,7 @@ from maintopt.models.tolerances import SOLVER_FEASIBILITY
 
 SMALLEST, LARGEST = 1.0, 2.0**12  # sizes between these are left as they are
 NEGLIGIBLE = 1e-6  # of a row's largest term
+HUGE = 1e8  # beside such a term, solvers lose sight of far larger shares than that
 
 
 def cost_unit(costs: Array) -> float:
@@ -89,7 +90,7 @@ def _scaled(program: Program) -> tuple[Program, Array]:
     np.maximum.at(largest, rows, terms)
     row_scale = _power_of_two(largest)
 
-    dropped = (terms <= NEGLIGIBLE * largest[rows]) & np.isfinite(reach[p.columns])
+    dropped = (terms <= np.where(largest > HUGE, 100 * NEGLIGIBLE, NEGLIGIBLE)[rows] * largest[rows]) & np.isfinite(reach[p.columns])
     ends = p.values[dropped] * np.array([p.lower, p.upper])[:, p.columns[dropped]]
     row_lower = p.row_lower - np.bincount(rows[dropped], ends.max(axis=0), len(largest))
     row_upper = p.row_upper - np.bincount(rows[dropped], ends.min(axis=0), len(largest))
@@ -134,7 +135,7 @@ class Conditioned:
 
     def _doubt(self, size: float) -> float:
         """A continuous objective is also only as exact as the rows that hold it up."""
-        return max(min(5e-7 * size, 5e-4), 2e-8 * size) if self._is_continuous else 0.0
+        return max(min(5e-7 * size, 5e-4), 2e-8 * size, 1e-7 * size - 2e-3) if self._is_continuous else 0.0
 
     def solution(self, values: Array) -> Array:
         return np.where(self.given.integer, values.round(), values * self._column_scale)

@@ -27,10 +27,10 @@ def test_the_hunt_finds_a_false_bound_and_shrinks_its_instance(monkeypatch):
 
 FINDS = {
     "annual-plan": [819],
-    "deterioration": [1259, 8353, 9025, 13896, 16162, 16299, 16506, 17315, 17365, 17804, 19663],
-    "flow-shop": [1490, 9326, 10560, 12441],
+    "deterioration": [1259, 2353, 8353, 9025, 13896, 16162, 16299, 16506, 17315, 17365, 17804, 19663],
+    "flow-shop": [1490, 9326, 10560, 11817, 12441, 17471],
     "technicians": [277],
-    "weibull": [1458],
+    "weibull": [1458, 3145, 4593, 6124, 9116, 16203],
 }
 
 

@@ -1,5 +1,6 @@
 """Teams and machines, with the periods in which they are not available."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -13,7 +14,7 @@ Spelling = Callable[[str], str]
 
 
 def one_spelling(book: Book, kind: str, names: Iterable[str]) -> Spelling:
-    """Names that differ only in letter case or spaces become the commonest of them."""
+    """Names that differ only in letter case, spaces or a full stop at the end become the commonest of them."""
     if book.is_first_version or book.settings.get("exact_names"):
         return str
     groups: dict[str, list[str]] = {}
@@ -25,7 +26,7 @@ def one_spelling(book: Book, kind: str, names: Iterable[str]) -> Spelling:
 
 
 def folded(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 def split_skills(book: Book, skills: set[str]) -> None:

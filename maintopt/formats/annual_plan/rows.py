@@ -7,6 +7,7 @@ from maintopt.formats.tables.account import counted, few
 from maintopt.formats.tables.book import Book, Record
 from maintopt.formats.tables.cells import as_names, plain_word
 
+_TOTAL = re.compile(r"\*+|(grand |sub-?)?(totals?|sum|soma)( geral)?:?", re.IGNORECASE)
 _SAP_FINISHED = frozenset(("TECO", "CLSD", "CNF", "DLFL"))
 _FINISHED = frozenset(
     "comp close can complete completed closed cancelled canceled done finished concluida concluido encerrada encerrado "
@@ -14,10 +15,13 @@ _FINISHED = frozenset(
 )
 
 
-def _named(book: Book) -> list[Record]:
+def _named(book: Book, is_export: bool) -> list[Record]:
     """With order and activity as one id. A row with no id, such as one of totals, is no job."""
+    for record in book["jobs"] if is_export else ():
+        if _TOTAL.fullmatch(record.get("id", "")):
+            del record["id"]
     if nameless := [record.row for record in book["jobs"] if "id" not in record]:
-        book.notes.warn(f"left out, for want of an id: {counted(nameless, 'row')} ({few(nameless)})")
+        book.notes.warn(f"left out, as totals or for want of an id: {counted(nameless, 'row')} ({few(nameless)})")
     records = [record for record in book["jobs"] if "id" in record]
     for record in records:
         if "activity" in record:
@@ -70,7 +74,7 @@ def _estimated(book: Book, records: list[Record], is_export: bool) -> list[Recor
 
 def jobs_of(book: Book, is_export: bool) -> tuple[list[Record], set[str]]:
     """The open jobs, and the ids of the finished ones."""
-    everything = _named(book)
+    everything = _named(book, is_export)
     ids = {record["id"] for record in everything}
     for record in (record for record in everything if "after" in record):
         try:

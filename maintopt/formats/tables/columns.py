@@ -1,5 +1,6 @@
 """Turns the cells of one table into values. What is ambiguous is settled by its column, and then by the others."""
 
+import re
 from collections.abc import Callable, Iterable
 from datetime import datetime, time
 from typing import Any
@@ -11,6 +12,8 @@ from maintopt.formats.tables.headers import Header
 from maintopt.formats.tables.table import Kind, Table
 
 Fault = Callable[[int, str, str], None]  # the row's index, the column, the cause
+_UNIT_TITLE = re.compile(r"\b(un|uom)\b|unit|unid", re.IGNORECASE)
+_NOTHING = ("-", "?", "n/a", "na", "null", "tbd", "tbc")
 _NUMERIC = ("number", "whole", "time", "length")
 _CLOSING = ("latest", "due", "to", "available_until")
 _TEXTS: dict[str, Callable[[Any], Any]] = {
@@ -92,6 +95,8 @@ class Columns:
                     column[index[row]] = column[index[first]] if first in index else column[index[row]]
             for row in unsaved:
                 self._fault(row, name, "has a formula with no saved value; open the file in a spreadsheet, and save it")
+        if name in self._table.may_be_empty:
+            column = [None if isinstance(cell, str) and cell.lower() in _NOTHING else cell for cell in column]
         for spare in header.spares.get(name, ()):
             column = [other if cell is None else cell for cell, other in zip(column, header.cells(spare), strict=True)]
         return column
@@ -121,7 +126,7 @@ class Columns:
         places = [
             place
             for place, word in words.items()
-            if (word in ("un", "uom") or "unit" in word or "unid" in word)
+            if _UNIT_TITLE.search(header.titles[place])
             and not any(hint in word for hint in others)
             and any(map(units.named, set(header.cells(place))))
         ]

@@ -8,6 +8,7 @@ from maintopt.instances.weibull.arrays import Park
 from maintopt.runtime.jit import Array, inner, kernel
 
 MOST_RELEASES = 30
+ROUNDING = 1e-14  # of the repairs up to an age: a difference of two such sums is only that exact
 
 
 @inner
@@ -21,7 +22,7 @@ def _waste(park: Park, k: int, age: float, work: float, maintenances: int) -> fl
     level = (work + age) / (maintenances + 1)
     if level >= age:
         return (
-            maintenances * park.maintenance[k] + (maintenances + 1) * _repairs(park, k, level) - _repairs(park, k, age)
+            maintenances * park.maintenance[k] + (maintenances + 1) * _repairs(park, k, level) * (1 - ROUNDING) - _repairs(park, k, age)
         )
     return maintenances * (park.maintenance[k] + _repairs(park, k, work / maintenances))
 
@@ -31,7 +32,7 @@ def _least_time(park: Park, k: int, work: float, earlier_work: float) -> float:
     """The least time for `work` on machine k, which may have done up to `earlier_work` before."""
     if park.shape[k] <= 1:  # age only helps, so maintenance never does
         age = park.age[k] + earlier_work
-        return work + _repairs(park, k, age + work) - _repairs(park, k, age)
+        return work + max(0.0, _repairs(park, k, age + work) * (1 - ROUNDING) - _repairs(park, k, age))
     age, low, high = 0.0 if earlier_work > 0 else park.age[k], 0, len(park.duration)
     while low < high:  # the waste is convex in the number of maintenances
         middle = (low + high) // 2
@@ -77,7 +78,7 @@ def free_split_bounds(park: Park) -> Iterator[float]:
     total = float(park.duration.sum())
     age = np.where(park.shape <= 1, park.age + total, 0)[:, None]  # the kindest that a job could meet
     scale, shape = park.scale[:, None], park.shape[:, None]
-    repairs = park.repair[:, None] * (((age + park.duration) / scale) ** shape - (age / scale) ** shape)
+    repairs = park.repair[:, None] * (((age + park.duration) / scale) ** shape * (1 - ROUNDING) - (age / scale) ** shape)
     yield (bound := float((park.release + park.duration + repairs.min(axis=0) * (1 - 1e-9)).max()))
     releases = np.unique(park.release)
     for release in releases[:: 1 + len(releases) // MOST_RELEASES].tolist():
