@@ -4,8 +4,9 @@ BIN := .venv/bin
 .PHONY: demo test lint wheel oldest
 
 demo: .venv/.product
-	mkdir -p demo
-	$(BIN)/maintopt solve example:plant --time-limit 20 -o demo/plan.xlsx --report demo/report.html
+	$(BIN)/python examples/paper_mill.py demo
+	$(BIN)/maintopt solve demo/export.xlsx --site demo/site.xlsx --today 2027-03-01 --until 2027-04-25 --time-limit 20 \
+		-o demo/plan.xlsx --report demo/report.html
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2

@@ -72,10 +72,10 @@ def command(*arguments: object) -> tuple[dict[str, Any], float, float]:
         return json.loads(output.read() or "null"), seconds, peak / 2**20
 
 
-def cp_sat(instance: Any, seconds: float) -> tuple[float, float]:
+def cp_sat(instance: Any, seconds: float, peer: str = "") -> tuple[float, float]:
     """CP-SAT's objective, by our checker, and its bound. It runs in a process of its own: it can clash with highspy."""
     maintopt.write(instance, OUT / "peer.json")
-    script = Path(__file__).with_name("peers") / f"{instance.problem.replace('-', '_')}.py"
+    script = Path(__file__).with_name("peers") / f"{peer or instance.problem.replace('-', '_')}.py"
     line = [sys.executable, str(script), str(OUT / "peer.json"), str(seconds), str(WORKERS)]
     answer = json.loads(subprocess.run(line, capture_output=True, check=True).stdout)
     if answer["schedule"] is None:

@@ -10,6 +10,7 @@ from maintopt.api.simulate import simulate
 from maintopt.api.solve import Result, solve
 from maintopt.api.study.verb import study
 from maintopt.api.versions import VERSION
+from maintopt.api.what_if import WhatIf, what_if
 from maintopt.api.write import write
 from maintopt.errors import CrossCheckError, InputError
 from maintopt.reports.page import Report
@@ -26,6 +27,7 @@ __all__ = [
     "Simulation",
     "Verdict",
     "Violation",
+    "WhatIf",
     "certify",
     "check",
     "formulate",
@@ -36,5 +38,6 @@ __all__ = [
     "simulate",
     "solve",
     "study",
+    "what_if",
     "write",
 ]

@@ -1,23 +1,25 @@
 """The report on a result, a certificate or a plain schedule."""
 
+from dataclasses import replace
 from typing import Any
 
-from maintopt.api import summaries
+from maintopt.api import summaries, what_if_report
 from maintopt.api.certify import Certificate
 from maintopt.api.solve import Result
+from maintopt.api.what_if import WhatIf
 from maintopt.instances.base import Instance
 from maintopt.problems import registry
 from maintopt.reports.figures import BLUE, Grid, Section, chart, lines
 from maintopt.reports.page import Report
-from maintopt.reports.terminal import figure
+from maintopt.reports.terminal import figure, part_name
 from maintopt.validation.verdict import Verdict
 
 MOST_VIOLATIONS = 5000
 TONES = {"optimal": "good", "beaten": "warning", "unknown": "warning", "invalid": "bad", "infeasible": "bad"}
 
 
-def _breakdown(verdict: Verdict) -> Section:
-    names, values = [part.replace("_", " ") for part in verdict.breakdown], list(verdict.breakdown.values())
+def _breakdown(verdict: Verdict, in_points: bool) -> Section:
+    names, values = [part_name(part, in_points) for part in verdict.breakdown], list(verdict.breakdown.values())
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -60,30 +62,46 @@ def _is_about(subject: Any, instance: Instance) -> bool:
     return has_claim and (subject.instance is instance or subject.instance.fingerprint() == instance.fingerprint())
 
 
-def _sections(instance: Instance, schedule: Any, verdict: Verdict, found: dict[str, Any] | None) -> list[Section]:
-    problem = registry.of(instance)
-    if verdict.feasible:
-        found = found or problem.views().details(instance, schedule, None, {})
-        return [_breakdown(verdict), *problem.views().sections(instance, schedule, found)]
-    broken = [(violation.rule, violation.message) for violation in verdict.violations[:MOST_VIOLATIONS]]
-    return [Section("Broken rules", grid=Grid(("rule", "what is wrong"), broken))]
+def _sections(
+    instance: Instance, schedule: Any, verdict: Verdict, found: dict[str, Any] | None
+) -> tuple[list[Section], list[Section]]:
+    """Those for the front of the page, and those for its back."""
+    views = registry.of(instance).views()
+    notes = [Section("How the file was read", notes=instance._notes.lines)] if instance.notes else []
+    if not verdict.feasible:
+        broken = [(violation.rule, violation.message) for violation in verdict.violations[:MOST_VIOLATIONS]]
+        return [], [Section("Broken rules", grid=Grid(("rule", "what is wrong"), broken)), *notes]
+    found = found or views.details(instance, schedule, None, {})
+    front = views.front(instance, schedule, found)
+    return [*front[:1], *notes, *front[1:]], [
+        _breakdown(verdict, instance._in_points()),
+        *views.sections(instance, schedule, found),
+    ]
 
 
 def plot(instance: Instance, subject: Any) -> Report:
-    """The verdict first, then the costs and the charts. The schedule is checked against `instance` before it is drawn."""
+    """The verdict first, then the plan and its charts. The schedule is checked against `instance` before it is drawn."""
+    if isinstance(subject, WhatIf):
+        return what_if_report.report(subject)
     problem, is_own = registry.of(instance), _is_about(subject, instance)
     title = f"{instance.name or 'unnamed'} ({instance.problem})"
     if is_own and subject.schedule is None:
         return Report(title, summaries.headline(subject), TONES[subject.status], [], [])
     schedule = problem.as_schedule(instance, subject.schedule if isinstance(subject, Certificate) else subject)
     verdict = problem.check(instance, schedule)
-    if is_own and isinstance(subject, Certificate):
-        sections = _sections(instance, schedule, verdict, None) + (_history(subject.best) if subject.best else [])
+    front, back = _sections(
+        instance, schedule, verdict, subject.details if is_own and isinstance(subject, Result) else None
+    )
+    if not is_own:
+        headline = summaries.verdict_headline(verdict, instance._in_points())
+        return Report(title, headline, "" if verdict.feasible else "bad", [], back, front)
+    if front and front[0].tiles:
+        front[0] = replace(front[0], note=summaries.plain_sentence(subject))
+    if isinstance(subject, Certificate):
         headline, facts = summaries.certificate_headline(subject), summaries.certificate_rows(subject)
-        return Report(title, headline, TONES.get(subject.verdict, ""), facts[1:], sections)
-    if is_own:
-        sections = _sections(instance, schedule, verdict, subject.details) + _history(subject)
-        facts = summaries.result_rows(subject)
-        return Report(title, summaries.headline(subject), TONES.get(subject.status, ""), facts[1:], sections)
-    tone = "" if verdict.feasible else "bad"
-    return Report(title, summaries.verdict_headline(verdict), tone, [], _sections(instance, schedule, verdict, None))
+        back += _history(subject.best) if subject.best else []
+        return Report(title, headline, TONES.get(subject.verdict, ""), facts[1:], back, front)
+    facts = summaries.result_rows(subject)
+    return Report(
+        title, summaries.headline(subject), TONES.get(subject.status, ""), facts[1:], back + _history(subject), front
+    )

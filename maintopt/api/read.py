@@ -1,8 +1,10 @@
 """Reading instances and solutions, in the format that a file's name and content show."""
 
+import gc
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
@@ -42,7 +44,8 @@ def read(
     reading = Reading(columns or {}, decimal, dates, encoding, *days, None if site is None else Path(site))
     if plan is not None:
         reading = replace(reading, recorded=recorded_days(plan, encoding))
-    instance = _read(source, reading)
+    with _no_collecting():
+        instance = _read(source, reading)
     if today is None and any(
         getattr(instance, name, day) != day for name, day in reading.recorded.items() if until is None
     ):
@@ -57,6 +60,18 @@ def read(
     instance = instance.model_copy(update={"name": instance.name or Path(source).resolve().stem})
     instance._notes = reading.notes
     return instance
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """A large table is millions of small objects with no cycles, which the collector would walk again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _day(option: str, given: date | str | None, order: str | None) -> date | None:

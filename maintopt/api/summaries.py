@@ -1,40 +1,54 @@
 """What the terminal and the reports say of a result, whatever the problem."""
 
+import math
 from typing import Any
 
 from maintopt.api.certify import Certificate
 from maintopt.api.solve import Result
 from maintopt.problems import registry
-from maintopt.reports.terminal import breakdown_rows, counted, figure, floor_figure, percent
+from maintopt.reports.terminal import amount, breakdown_rows, counted, figure, floor_figure, percent
 from maintopt.validation.sample import Simulation
 from maintopt.validation.verdict import Verdict
 
 
-def _what_is_known(objective: float | None, bound: float | None) -> str:
-    if bound is None:
-        return f"costs {figure(objective)}; no bound is known"
-    return f"costs {figure(objective)}; no plan can cost less than {floor_figure(bound)}"
+def _what_is_known(subject: Result | Certificate) -> str:
+    in_points = subject.instance._in_points()
+    costs, cost = ("loses", "lose") if in_points else ("costs", "cost")
+    limit = (
+        "no bound is known" if subject.bound is None else f"no plan can {cost} less than {floor_figure(subject.bound)}"
+    )
+    return f"{costs} {amount(subject.objective, in_points)}; {limit}"
+
+
+def plain_sentence(subject: Result | Certificate) -> str:
+    """The certificate, for a reader who knows nothing of bounds."""
+    if subject.status == "optimal":
+        return "The plan keeps every rule, and it is proven that no plan does better."
+    if subject.bound is None or subject.gap is None:
+        return "The plan keeps every rule; how near it is to the best is not known."
+    share = math.ceil(1000 * subject.gap) / 10
+    return f"The plan keeps every rule and {_what_is_known(subject)}, so at most {share:g} % could be saved."
 
 
 def headline(result: Result) -> str:
     if result.status == "optimal":
-        return f"optimal: {figure(result.objective)}, proven"
+        return f"optimal: {amount(result.objective, result.instance._in_points())}, proven"
     if result.status == "feasible":
-        return f"feasible: {_what_is_known(result.objective, result.bound)}"
+        return f"feasible: {_what_is_known(result)}"
     return f"{result.status}: {result.message}"
 
 
-def verdict_headline(verdict: Verdict) -> str:
+def verdict_headline(verdict: Verdict, in_points: bool = False) -> str:
     count = len(verdict.violations)
-    return f"invalid: {counted(count, 'broken rule')}" if count else f"valid: {figure(verdict.objective)}"
+    return f"invalid: {counted(count, 'broken rule')}" if count else f"valid: {amount(verdict.objective, in_points)}"
 
 
 def certificate_headline(certificate: Certificate) -> str:
-    objective = figure(certificate.objective)
+    objective = amount(certificate.objective, certificate.instance._in_points())
     if certificate.better is not None:
         return f"beaten: {objective} is valid, but there is a schedule of {figure(certificate.better.objective)}"
     if certificate.verdict == "within":
-        return f"valid: {_what_is_known(certificate.objective, certificate.bound)}"
+        return f"valid: {_what_is_known(certificate)}"
     return f"optimal: {objective}, proven" if certificate.feasible else verdict_headline(certificate.checked)
 
 
@@ -46,7 +60,7 @@ def certificate_rows(certificate: Certificate) -> list[tuple[str, str]]:
     if best is not None:
         rows += [
             ("objective", f"{figure(certificate.objective)}, checked"),
-            *breakdown_rows(certificate.checked.breakdown),
+            *breakdown_rows(certificate.checked.breakdown, instance._in_points()),
         ]
         rows += [("bound", f"{figure(best.bound)} ({best.bound_method})"), ("gap", percent(certificate.gap))]
         rows += [("better", headline(best))] * (certificate.verdict == "beaten")
@@ -67,7 +81,7 @@ def result_rows(result: Result) -> list[tuple[str, str]]:
     if result.schedule is not None:
         rows += [
             ("objective", f"{figure(result.objective)}, checked"),
-            *breakdown_rows(result.breakdown),
+            *breakdown_rows(result.breakdown, result.instance._in_points()),
         ]
     if result.bound is not None:
         rows.append(("bound", f"{figure(result.bound)} ({result.bound_method})"))

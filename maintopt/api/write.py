@@ -10,6 +10,7 @@ from maintopt.formats.json_text import as_json, instance_json
 from maintopt.formats.names import INSTANCE_SUFFIXES, SOLUTION_SUFFIXES, Source, require_suffix
 from maintopt.instances.base import Instance
 from maintopt.problems import registry
+from maintopt.reports.terminal import part_name
 
 
 def write(subject: Instance | Result, target: Source) -> None:
@@ -46,5 +47,16 @@ def _write_result(result: Result, path: Path) -> None:
     problem = registry.of(result.instance)
     schedule = problem.views().table(result.instance, result.schedule, result.details)
     figures = {key: value for key, value in document.items() if isinstance(value, str | int | float)}
-    lists = {name: items for name, items in result.details.items() if isinstance(items, list) and items}
-    return write_solution(path, problem.layout(), schedule, figures | document["instance"] | result.breakdown, lists)
+    lists = (
+        problem.views().sheets(result.instance, result.schedule, result.details)
+        if path.suffix.lower() == ".xlsx"
+        else {}
+    )
+    lists["how it was read"] = [{"note": note} for note in result.instance.notes]
+    parts = {
+        part_name(part, result.instance._in_points()).replace(" ", "_"): cost for part, cost in result.breakdown.items()
+    }
+    figures |= document["instance"] | parts
+    return write_solution(
+        path, problem.layout(), schedule, figures, {name: rows for name, rows in lists.items() if rows}
+    )

@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from maintopt.cli import instances, schedules, study
+from maintopt.cli import instances, schedules, study, what_if
 from maintopt.errors import ClusterError, CrossCheckError, InputError, InvalidScheduleError
 from maintopt.reports import terminal
 
@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (schedules.solve, schedules.check, schedules.certify, schedules.simulate, study.study):
+for command in (schedules.solve, schedules.check, schedules.certify, schedules.simulate, what_if.what_if, study.study):
     app.command()(command)
 app.command()(instances.generate)
 app.command()(instances.convert)

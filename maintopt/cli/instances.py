@@ -12,6 +12,8 @@ from maintopt.formats.names import INSTANCE_SUFFIXES
 from maintopt.problems import registry
 from maintopt.reports import terminal
 
+TEMPLATE_START = "2027-01-04"
+
 
 def generate(
     problem: Annotated[str, typer.Argument(help="See `maintopt list`.")],
@@ -20,9 +22,11 @@ def generate(
     seed: o.Seed = 0,
     param: o.Params = None,
 ) -> None:
-    """Make a random instance. As .xlsx, it is a template for your own."""
+    """Make a random instance. As .xlsx, it is a dated template for your own."""
     o.prepare(output, INSTANCE_SUFFIXES)
-    write(generate_instance(problem, jobs, seed=seed, params=o.pairs(param)), output)
+    is_template = output.suffix.lower() == ".xlsx" and "start" in registry.named(problem).shape.model_fields
+    params = ({"start": TEMPLATE_START} if is_template else {}) | o.pairs(param)
+    write(generate_instance(problem, jobs, seed=seed, params=params), output)
     terminal.say(f"saved {output}")
 
 

@@ -15,6 +15,7 @@ from maintopt.formats.atomic import require_writable
 from maintopt.formats.json_text import as_json
 from maintopt.formats.names import require_suffix
 
+REPORT = (".html", ".htm")
 TABLES = "For workbooks and CSV files:"
 InstanceName = Annotated[
     str, typer.Argument(metavar="INSTANCE", help="A file, a folder of CSV tables, or example:NAME.")

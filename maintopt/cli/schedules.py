@@ -20,8 +20,6 @@ from maintopt.cli import options as o
 from maintopt.formats.names import SOLUTION_SUFFIXES
 from maintopt.reports import terminal
 
-REPORT = (".html", ".htm")
-
 
 def _unused_name(stem: str) -> Path:
     names = (Path(f"{stem}{f'-{number}' if number > 1 else ''}.json") for number in range(1, 10**6))
@@ -63,7 +61,7 @@ def solve(
 ) -> None:
     """Find a schedule, check it and bound it."""
     o.prepare(output, SOLUTION_SUFFIXES, instance, initial, reading["site"])
-    o.prepare(report, REPORT, instance, initial, reading["site"])
+    o.prepare(report, o.REPORT, instance, initial, reading["site"])
     is_current = (
         initial is not None and recorded_days(initial, reading["encoding"]).get("today", date.min) >= date.today()
     )
@@ -115,8 +113,8 @@ def check(
     if as_json:
         o.print_json(verdict.to_dict())
     else:
-        terminal.say(summaries.verdict_headline(verdict), "bold")
-        terminal.print_rows(terminal.breakdown_rows(verdict.breakdown) if verdict.feasible else [])
+        terminal.say(summaries.verdict_headline(verdict, data._in_points()), "bold")
+        terminal.print_rows(terminal.breakdown_rows(verdict.breakdown, data._in_points()) if verdict.feasible else [])
         terminal.print_violations(verdict)
     raise typer.Exit(int(not verdict.feasible))
 
@@ -139,7 +137,7 @@ def certify(
 ) -> None:
     """Check a schedule, and prove how far it is from the optimum."""
     o.prepare(output, SOLUTION_SUFFIXES, instance, solution, reading["site"])
-    o.prepare(report, REPORT, instance, solution, reading["site"])
+    o.prepare(report, o.REPORT, instance, solution, reading["site"])
     data = read(instance, **reading, plan=solution)
     schedule, made_for = read_solution(solution, data, **reading)
     with terminal.progress_display() as progress:

@@ -102,6 +102,10 @@ class Instance(Record):
         """What is valid, but more likely a slip."""
         return ()
 
+    def _in_points(self) -> bool:
+        """Whether its objective is in points that we made up, and not in the user's own unit."""
+        return False
+
     def _size(self) -> int:
         """In jobs, or what takes as long to check."""
         return len(self.jobs)

@@ -74,15 +74,17 @@ def _values(file: Path) -> Array:
 
 
 def solve(program: Program, seconds: float, start: Array | None = None, gap: float = 1e-7) -> Outcome:
-    """Where the objective is continuous, an optimum is tried again with other settings, which make other mistakes."""
+    """Where some variables are continuous, an optimum is tried again with other settings, which make other mistakes."""
     began = time.monotonic()
     first = _solve(program, seconds, start, gap, _CAUTION)
     spent = time.monotonic() - began
-    if not first.finished or first.solution is None or not program.integer.any() or not program.cost[~program.integer].any():
+    if not first.finished or first.solution is None or program.integer.all() or not program.integer.any():
         return first
     if (left := min(seconds - spent, 2 + 3 * spent)) < 0.5:
         return first
     second = _solve(program, left, None, gap, "cuts off heuristics off")
+    if second is INFEASIBLE:  # then the first only handed back its start
+        return first._replace(bound=-math.inf, finished=False)
     return second if second.objective < first.objective else first
 
 

@@ -90,7 +90,9 @@ def _scaled(program: Program) -> tuple[Program, Array]:
     np.maximum.at(largest, rows, terms)
     row_scale = _power_of_two(largest)
 
-    dropped = (terms <= np.where(largest > HUGE, 100 * NEGLIGIBLE, NEGLIGIBLE)[rows] * largest[rows]) & np.isfinite(reach[p.columns])
+    dropped = (terms <= np.where(largest > HUGE, 100 * NEGLIGIBLE, NEGLIGIBLE)[rows] * largest[rows]) & np.isfinite(
+        reach[p.columns]
+    )
     ends = p.values[dropped] * np.array([p.lower, p.upper])[:, p.columns[dropped]]
     row_lower = p.row_lower - np.bincount(rows[dropped], ends.max(axis=0), len(largest))
     row_upper = p.row_upper - np.bincount(rows[dropped], ends.min(axis=0), len(largest))

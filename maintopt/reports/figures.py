@@ -18,12 +18,22 @@ class Grid(NamedTuple):
     first_number: int = 99
 
 
+class Tile(NamedTuple):
+    value: str
+    name: str
+    tone: str = ""
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
     note: str = ""
     figure: dict[str, Any] | None = None
     grid: Grid | None = None
+    tiles: Sequence[Tile] = ()
+    notes: Sequence[tuple[str, bool]] = ()  # each with whether it is a warning
+    board: dict[str, Any] | None = None
+    load: dict[str, Any] | None = None
 
 
 def label(text: str) -> str:

@@ -19,6 +19,7 @@ class Report:
     tone: str = field(repr=False)
     facts: Sequence[tuple[str, str]] = field(repr=False)
     sections: Sequence[Section] = field(repr=False)
+    front: Sequence[Section] = field(default=(), repr=False)  # before the facts
 
     def to_html(self) -> str:
         import jinja2
@@ -26,8 +27,10 @@ class Report:
 
         templates = jinja2.Environment(loader=jinja2.PackageLoader("maintopt.reports"), autoescape=True)
         templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-        figures = [section.figure for section in self.sections if section.figure]
-        return templates.get_template("page.html").render(vars(self), figures=figures, plotly=get_plotlyjs())
+        figures = [section.figure for section in (*self.front, *self.sections) if section.figure]
+        return templates.get_template("page.html").render(
+            vars(self), figures=figures, plotly=get_plotlyjs() if figures else ""
+        )
 
     def write_html(self, target: str | PathLike[str]) -> None:
         write_text(Path(target), self.to_html())

@@ -19,6 +19,10 @@ def figure(value: float | None) -> str:
     return "none" if value is None else f"{value:,.4f}".rstrip("0").rstrip(".")
 
 
+def amount(value: float | None, in_points: bool) -> str:
+    return figure(value) + " points" * in_points
+
+
 def floor_figure(bound: float) -> str:
     """A bound is never rounded up."""
     return figure(math.floor(bound * 1e4 + 1e-5) / 1e4)
@@ -78,8 +82,12 @@ def print_rows(rows: Rows) -> None:
     print_table([(f"  {label}", value) for label, value in rows])
 
 
-def breakdown_rows(breakdown: dict[str, float]) -> list[tuple[str, str]]:
-    return [(f"  {part.replace('_', ' ')}", figure(value)) for part, value in breakdown.items()]
+def part_name(part: str, in_points: bool = False) -> str:
+    return "not planned" if in_points and part == "outsourced" else part.replace("_", " ")
+
+
+def breakdown_rows(breakdown: dict[str, float], in_points: bool = False) -> list[tuple[str, str]]:
+    return [(f"  {part_name(part, in_points)}", amount(value, in_points)) for part, value in breakdown.items()]
 
 
 def print_violations(verdict: Verdict) -> None:

@@ -10,6 +10,10 @@ from maintopt.reports.figures import Section
 Details = dict[str, Any]
 
 
+def _lists(instance: Any, schedule: Any, found: Details) -> dict[str, list[dict[str, Any]]]:
+    return {name: items for name, items in found.items() if isinstance(items, list)}
+
+
 @dataclass(frozen=True)
 class Views(Generic[AnyInstance, AnySchedule]):
     """`details` are further fields of the solution file, given the initial schedule and what the run has noted.
@@ -21,3 +25,5 @@ class Views(Generic[AnyInstance, AnySchedule]):
     rows: Callable[[AnyInstance, AnySchedule, Details], list[tuple[str, str]]]  # of the terminal summary
     table: Callable[[AnyInstance, AnySchedule, Details], Iterable[dict[str, Any]]]  # of a spreadsheet
     sections: Callable[[AnyInstance, AnySchedule, Details], list[Section]]  # of the HTML report
+    front: Callable[[AnyInstance, AnySchedule, Details], list[Section]] = lambda *_: []  # before the report's figures
+    sheets: Callable[[AnyInstance, AnySchedule, Details], dict[str, list[dict[str, Any]]]] = _lists  # of a workbook

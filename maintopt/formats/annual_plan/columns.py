@@ -31,7 +31,9 @@ FIRST_VERSION = [
     Table("holidays", {"date": "date"}, required=False),
 ]
 _JOBS, _TEAMS, MACHINES, _UNAVAILABLE, _HOLIDAYS = FIRST_VERSION
-SCHEDULE = Table("schedule", {"job": "name"}, {"team": "name", "start": "time", "partners": "text"})
+SCHEDULE = Table(
+    "schedule", {"job": "name"}, {"team": "name", "start": "time", "partners": "text"}, follows_its_rows=True
+)
 
 SETTINGS: dict[str, Kind] = {
     "origin": "date",

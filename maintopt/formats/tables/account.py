@@ -15,7 +15,7 @@ MOST_NAMED = 8
 _LIKE_A_RULE = re.compile(
     "frequen|^every|interval|recurr|repeat|period|headcount|people|persons|crew|workers|manpower|^count$|^number$|quantit|^qty"
     "|predecess|successor|^after|^before|depend|prerequis|priorit|^due|deadline|release|shift|availab|capacity|setup|weight"
-    "|paus|pinned|assigned|earliest|latest|penalt|status|^(team)?cost|skill|^machine|^duration|^start|^finish"
+    "|paus|pinned|assigned|earliest|latest|penalt|status|^(team)?cost(?!cent|code)|skill|^machine|^duration|^start|^finish"
 )
 
 

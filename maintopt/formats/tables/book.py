@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from maintopt import limits
 from maintopt.errors import MOST_FAULTS_SHOWN, InputError
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import Reading, log
 from maintopt.formats.tables import account, cells
 from maintopt.formats.tables.cells import plain_word
 from maintopt.formats.tables.columns import Columns, decimal_mark, value_of
@@ -15,6 +15,7 @@ from maintopt.formats.tables.headers import Header, find_header, find_tables
 from maintopt.formats.tables.sheet import Sheet
 from maintopt.formats.tables.table import SETTINGS, Kind, Table
 from maintopt.formats.tables.vocabulary import names_for
+from maintopt.formats.tables.xlsx import ROWS_WORTH_A_WORD
 from maintopt.instances.base import Path, build, nearest
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -131,6 +132,8 @@ class Book:
                     record, None, "has more cells than the header; put quotes around a value that holds the delimiter"
                 )
 
+        if len(body) > ROWS_WORTH_A_WORD:
+            log.info("checking the %s rows of %s", f"{len(body):,}", table.name)
         by_row = {record.row: record for record in records}
 
         def fault(row: int, name: str, cause: str) -> None:
@@ -157,14 +160,11 @@ class Book:
                 if title in own and self.is_first_version:
                     column = [old if cell is None else cell for old, cell in zip(own[title], column, strict=True)]
                 own[f"{title} ({at + 1})" if title in own and not self.is_first_version else title] = column
-        for record, row in zip(records, zip(*own.values(), strict=True), strict=False):
-            texts = {
-                title: cell if type(cell) is str and cell[0] != '"' else cells.as_text(cell)
-                for title, cell in zip(own, row, strict=True)
-                if cell is not None
-            }
-            if texts:
-                record["extra"] = texts
+        for title, column in own.items():
+            texts = {cell: cells.as_text(cell) for cell in set(column) - {None, 0, 1}}  # True would be taken for 1
+            for record, cell in zip(records, column, strict=True):
+                if cell is not None:
+                    record.setdefault("extra", {})[title] = texts.get(cell) or cells.as_text(cell)
 
     def read_settings(self, kinds: Mapping[str, Kind]) -> None:
         known: dict[str, Kind] = {"problem": "name", "version": "whole", "name": "text", **kinds}

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import zip_longest
 
 from maintopt.formats.reading import Reading
 from maintopt.formats.tables import cells, units
@@ -32,8 +34,13 @@ class Header:
 
     def cells(self, at: int) -> list[object]:
         """A column below the header, without spaces at the ends, and with None for an empty cell."""
-        raw = (row[at] if at < len(row) else None for _, row in self.sheet.rows[self.index + 1 :])
-        return [cell.strip() or None if isinstance(cell, str) else cell for cell in raw]
+        raw = self._columns[at] if at < len(self._columns) else [None] * (len(self.sheet.rows) - self.index - 1)
+        return [cell.strip() or None if type(cell) is str else cell for cell in raw]
+
+    @cached_property
+    def _columns(self) -> list[tuple[object, ...]]:
+        body = (row[: len(self.titles)] for _, row in self.sheet.rows[self.index + 1 :])
+        return list(zip_longest(*body))
 
 
 def _title(cell: object) -> str:

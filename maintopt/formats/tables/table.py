@@ -37,6 +37,7 @@ class Table:
     may_be_split: bool = False  # over several sheets
     text_columns: frozenset[str] = frozenset()  # titles that are never a field
     day_hours: float = 8
+    follows_its_rows: bool = False  # in which columns it writes, and in their order
 
     @cached_property
     def columns(self) -> dict[str, Kind]:
@@ -45,7 +46,8 @@ class Table:
     def rows(self, records: Iterable[Mapping[str, Any]]) -> list[Sequence[Any]]:
         """The header and the cells. A key that is no column is written too, for the reader's eyes only."""
         records = list(records)
-        columns = list(self.columns | {key: None for record in records for key in record if key != "extra"})
+        given = {key: None for record in records for key in record if key != "extra"}
+        columns = list(given if self.follows_its_rows and records else self.columns | given)
         extras = list({key: None for record in records for key in record.get("extra") or ()})
 
         return [

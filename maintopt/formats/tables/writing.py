@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +47,7 @@ def write_workbook(path: Path, tables: dict[str, list[Row]]) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
 
     def cells(row: Row, font: Any = None) -> Iterator[Any]:
         for value in row:
@@ -60,6 +61,9 @@ def write_workbook(path: Path, tables: dict[str, list[Row]]) -> None:
                 cell.data_type = "n"
             elif isinstance(value, date) and value.year < 1901:  # Excel has no such dates
                 cell = str(value)  # type: ignore[assignment]
+            elif isinstance(value, datetime) and not value.second:
+                cell = WriteOnlyCell(sheet, value)
+                cell.number_format = "yyyy-mm-dd hh:mm"
             else:
                 cell = value
             yield cell
@@ -72,10 +76,15 @@ def write_workbook(path: Path, tables: dict[str, list[Row]]) -> None:
         book = Workbook(write_only=True)
         for name, rows in tables.items():
             sheet = book.create_sheet(name)
-            sheet.freeze_panes = "A2"
-            for number, column in enumerate(zip(*rows[:200], strict=False), 1):
+            sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
+            sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+            sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+            for number, column in enumerate(zip(*rows[:: 1 + len(rows) // 500], strict=False), 1):
                 width = max(len(f"{value:g}" if isinstance(value, float) else str(value)) for value in column)
-                sheet.column_dimensions[get_column_letter(number)].width = min(width + 3, 50)
+                sheet.column_dimensions[get_column_letter(number)].width = min(
+                    max(width + 2, len(str(column[0])) + 5), 60 if len(rows[0]) > 2 else 160
+                )
             for number, row in enumerate(rows):
                 sheet.append(list(cells(row, None if number else Font(bold=True))))
         book.save(scratch)

@@ -1,10 +1,12 @@
 """Excel workbooks. Their XML is also searched for what the readers do not tell: hidden rows, merges and bare formulas."""
 
+import functools
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from maintopt.formats.reading import log
 from maintopt.formats.tables.sheet import Cell, Row, Sheet, filled, most_rows
 
 LARGE_SHEET_BYTES = 3 * 2**20  # of XML. From here on calamine reads the values, ten times as fast as openpyxl.
+ROWS_WORTH_A_WORD = 10_000
 _HIDDEN = re.compile(rb'row r="(\d+)"[^>]* hidden="(?:1|true)"')
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _UNSAVED = re.compile(rb"<(?:\w+:)?f(?: [^>]*)?(?:/>|>[^<]*</(?:\w+:)?f>)(?!<(?:\w+:)?v>[^<])")
@@ -36,10 +39,12 @@ def as_shown(value: Any, number_format: str) -> Any:
     return value
 
 
+@functools.cache
 def _shows_hours(number_format: str) -> bool:
     return "h" in re.sub(r'\[.*?\]|".*?"', "", number_format.lower())
 
 
+@functools.cache
 def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
@@ -64,6 +69,8 @@ def _careful_rows(sheet: Any) -> Iterator[Row]:
 
 def _is_compact(xml: bytes) -> bool:
     """calamine fills the whole rectangle that holds the cells, so one far cell could take all memory."""
+    if not re.search(rb"<(\w+:)?c[ >]", xml):
+        return True
     last = _cell_at(xml, xml.rfind(b"</c>"))
     is_wide = re.search(rb'<c r="(?:[D-Z][A-Z]|[A-Z]{3})\d', xml)
     return last is not None and last[0][0] * (2**14 if is_wide else 104) < 5 * limits.VALUES
@@ -77,10 +84,15 @@ def _quick_rows(quick: Any, title: str, xml: bytes, formats: list[str]) -> list[
     ]
     telling = [str(style) for style, text in enumerate(formats) if _shows_hours(text) or re.fullmatch("00+", text)]
     styled = rb'<c r="([A-Z]+)(\d+)"(?: t="\w+")? s="(%b)"[^/>]*>' % "|".join(telling).encode()
+    shown = functools.lru_cache(2**16, typed=True)(
+        lambda value, style: as_shown(
+            datetime.combine(value, time()) if type(value) is date else value, formats[int(style)]
+        )
+    )
     for letters, number, style in re.findall(styled, xml) if telling else ():
-        if int(number) <= len(rows) and (column := _column(letters)) < len(row := rows[int(number) - 1]):
-            value = datetime.combine(row[column], time()) if type(row[column]) is date else row[column]
-            row[column] = as_shown(value, formats[int(style)])
+        with suppress(IndexError):  # a formula with no value, beyond all the others
+            row, column = rows[int(number) - 1], _column(letters)
+            row[column] = shown(row[column], style)
     for error in _ERROR.finditer(xml):
         if found := _cell_at(xml, error.start()):
             rows[found[0][0] - 1][found[0][1]] = error[1].decode()
@@ -95,6 +107,15 @@ def _formats(book: Any) -> list[str]:
     return [known.get(style.numFmtId, "") for style in book._cell_styles]
 
 
+def _hollowed(archive: zipfile.ZipFile, parts: dict[str, bytes]) -> io.BytesIO:
+    """The workbook without its cells and texts, from which openpyxl learns the sheets' names and the styles."""
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as hollow:
+        for name in archive.namelist():
+            is_bulk = name in parts or name.endswith("sharedStrings.xml")
+            hollow.writestr(name, b"<empty/>" if is_bulk else archive.read(name))
+    return data
+
+
 def read(path: Path, data: bytes) -> list[Sheet]:
     from openpyxl import load_workbook
     from python_calamine import CalamineWorkbook
@@ -102,19 +123,23 @@ def read(path: Path, data: bytes) -> list[Sheet]:
     with warnings.catch_warnings(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         require_moderate(path, archive)
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        sheets, quick = [], None
+        parts = {
+            name: archive.read(name) for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)
+        }
+        is_large = sum(map(len, parts.values())) > LARGE_SHEET_BYTES and all(map(_is_compact, parts.values()))
+        source = _hollowed(archive, parts) if is_large else io.BytesIO(data)
+        book = load_workbook(source, read_only=True, data_only=True, keep_links=False)
+        quick = CalamineWorkbook.from_filelike(io.BytesIO(data)) if is_large else None
+        sheets = []
         for sheet in book.worksheets:
-            place, xml = f"{path}, sheet {sheet.title}", archive.read(sheet._worksheet_path)  # type: ignore[attr-defined]
-            if xml.count(b"</row>") > most_rows(sheet.title) and xml.count(b"</c></row>") > most_rows(sheet.title):
+            place, part = f"{path}, sheet {sheet.title}", sheet._worksheet_path  # type: ignore[attr-defined]
+            xml = parts.get(part) or archive.read(part)
+            if (count := xml.count(b"</c></row>")) > most_rows(sheet.title):
                 raise InputError(f"{place}: has more than the limit of {most_rows(sheet.title):,} rows")
-            if len(xml) > LARGE_SHEET_BYTES and _is_compact(xml):
-                log.info("reading %s, %s rows", place, f"{xml.count(b'</row>'):,}")
-                quick = quick or CalamineWorkbook.from_filelike(io.BytesIO(data))
-                rows = filled(_quick_rows(quick, sheet.title, xml, _formats(book)), place)
-            else:
-                rows = filled(_careful_rows(sheet), place)
+            if count > ROWS_WORTH_A_WORD:
+                log.info("reading %s, %s rows", place, f"{count:,}")
+            cells = _quick_rows(quick, sheet.title, xml, _formats(book)) if quick else _careful_rows(sheet)
             hidden = list(map(int, _HIDDEN.findall(xml))) if b' hidden="' in xml else []
             merged = [((int(first), _column(letters)), int(last)) for letters, first, last in _MERGE.findall(xml)]
-            sheets.append(Sheet(sheet.title, place, rows, None, hidden, merged, list(_unsaved(xml))))
+            sheets.append(Sheet(sheet.title, place, filled(cells, place), None, hidden, merged, list(_unsaved(xml))))
         return sheets

@@ -162,6 +162,9 @@ class AnnualPlan(base.Instance):
         )
         return 2 if has_newer or (self.pausable, self.today, self.until, self.points) != (None,) * 4 else 1
 
+    def _in_points(self) -> bool:
+        return bool(self.points)
+
     def _doubts(self) -> Iterator[str]:
         for pattern in dict.fromkeys([self.shifts, *(team.shifts for team in self.teams)]):
             if pattern and (doubt := shifts.doubt(pattern)):

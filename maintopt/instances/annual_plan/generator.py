@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from datetime import date
 from typing import Any, Protocol
 
 from maintopt.instances.annual_plan import calendar
@@ -44,6 +45,7 @@ class Shape(Protocol):
     crews: float
     chains: float
     late: float
+    start: date | None
 
 
 def _with_rules(jobs: list[Job], rng: random.Random, shape: Shape) -> list[Job]:
@@ -102,6 +104,7 @@ def generate(jobs: int, seed: int, shape: Shape) -> AnnualPlan:
                     latest=earliest + width * (rng.random() >= _IMPOSSIBLE),
                     duration=duration,
                     penalty=penalty,
+                    description=f"{task.capitalize()} {machine}" if shape.start else None,
                 )
             )
     made = _with_rules(made, random.Random(seed + 1), shape)
@@ -125,5 +128,6 @@ def generate(jobs: int, seed: int, shape: Shape) -> AnnualPlan:
         jobs=tuple(made),
         teams=tuple(teams),
         shifts=shape.shifts,
+        origin=calendar.midnight(shape.start) if shape.start else None,
         pausable=shape.pausable or None,
     )

@@ -22,7 +22,9 @@ def _waste(park: Park, k: int, age: float, work: float, maintenances: int) -> fl
     level = (work + age) / (maintenances + 1)
     if level >= age:
         return (
-            maintenances * park.maintenance[k] + (maintenances + 1) * _repairs(park, k, level) * (1 - ROUNDING) - _repairs(park, k, age)
+            maintenances * park.maintenance[k]
+            + (maintenances + 1) * _repairs(park, k, level) * (1 - ROUNDING)
+            - _repairs(park, k, age)
         )
     return maintenances * (park.maintenance[k] + _repairs(park, k, work / maintenances))
 
@@ -78,7 +80,9 @@ def free_split_bounds(park: Park) -> Iterator[float]:
     total = float(park.duration.sum())
     age = np.where(park.shape <= 1, park.age + total, 0)[:, None]  # the kindest that a job could meet
     scale, shape = park.scale[:, None], park.shape[:, None]
-    repairs = park.repair[:, None] * (((age + park.duration) / scale) ** shape * (1 - ROUNDING) - (age / scale) ** shape)
+    repairs = park.repair[:, None] * (
+        ((age + park.duration) / scale) ** shape * (1 - ROUNDING) - (age / scale) ** shape
+    )
     yield (bound := float((park.release + park.duration + repairs.min(axis=0) * (1 - 1e-9)).max()))
     releases = np.unique(park.release)
     for release in releases[:: 1 + len(releases) // MOST_RELEASES].tolist():

@@ -1,5 +1,6 @@
 """The parameters of the annual plan's generator, methods and simulation."""
 
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -22,6 +23,7 @@ class AnnualPlanShape(Parameters):
     crews: Share = default(0, "the share of jobs that need two or three teams")
     chains: Share = default(0, "the share of jobs that come after another")
     late: Share = default(0, "the share of jobs that may be done late, at a cost")
+    start: date | None = default(None, "the first day; with it, the plan has dates and descriptions")
 
 
 class Robustness(Parameters):

@@ -1,22 +1,30 @@
 """What a solution file and the terminal say of an annual plan."""
 
 from collections import Counter
-from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
-from maintopt.formats.annual_plan.tables import as_cell, as_limit
+from maintopt.formats.annual_plan.tables import as_limit
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.calendar import to_moment
 from maintopt.instances.base import TOLERANCE
+from maintopt.reports.annual_plan.troubles import left_out
+from maintopt.reports.annual_plan.work import Work
 from maintopt.validation.annual_plan.reasons import Reasons
-from maintopt.validation.annual_plan.spans import Spans
 from maintopt.validation.verdict import show
 
 
-def when(instance: AnnualPlan, hours: float) -> str:
+def when(instance: AnnualPlan, hours: float, *, closing: bool = False) -> str:
+    """A `closing` midnight is the day that it ends."""
     if instance.origin is None:
         return show(hours)
+    if closing and type(day := as_limit(instance, hours, "due")) is date:
+        return str(day)
     return to_moment(hours, instance.origin).isoformat(" ", "seconds").removesuffix(":00")
+
+
+def change_word(instance: AnnualPlan, change: str) -> str:
+    return left_out(instance) if change == "outsourced" else change
 
 
 def details(
@@ -61,19 +69,28 @@ def _changes(instance: AnnualPlan, schedule: Schedule, initial: Schedule) -> lis
     return changes
 
 
+def _tally(entries: list[dict[str, Any]]) -> str:
+    reasons = Counter(entry["reason"] for entry in entries).most_common()
+    return f"{len(entries):,}: " + ", ".join(f"{count:,} {reason}" for reason, count in reasons) if entries else "none"
+
+
 def rows(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> list[tuple[str, str]]:
-    reasons = Counter(entry["reason"] for entry in found["outsourced"])
-    lines = [
-        ("jobs planned", f"{len(schedule.jobs):,} of {len(instance.jobs):,}"),
+    missing = found["outsourced"] + [{"reason": "no estimate"}] * len(found.get("unestimated", ()))
+    planned, available = Work(instance, schedule).hours()
+    lines = [("jobs planned", f"{len(schedule.jobs):,} of {len(schedule.jobs) + len(missing):,}")]
+    if "late" in found:
+        lines += [
+            ("jobs on time", f"{len(schedule.jobs) - len(found['late']):,}"),
+            ("jobs late", _tally(found["late"])),
+        ]
+    lines += [
+        (f"jobs {left_out(instance)}", _tally(missing)),
+        ("hours planned", f"{planned:,.0f} of {available:,.0f} available"),
         (
             "teams used",
             f"{len({name for entry in schedule.jobs for name in entry.teams}):,} of {len(instance.teams):,}",
         ),
-        ("outsourced", ", ".join(f"{count:,} {reason}" for reason, count in reasons.most_common()) or "none"),
     ]
-    if "late" in found:
-        causes = Counter(entry["reason"] for entry in found["late"])
-        lines.append(("late", ", ".join(f"{count:,} {reason}" for reason, count in causes.most_common()) or "none"))
     if instance.origin is not None and schedule.jobs:
         starts = [entry.start for entry in schedule.jobs]
         lines.append(("starts", f"from {when(instance, min(starts))} to {when(instance, max(starts))}"))
@@ -83,30 +100,8 @@ def rows(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> lis
     if "frozen_before" in found:
         lines.append(("frozen", f"before {found['frozen_before']}; the bound is for plans that keep that past"))
     if "changes" in found:
-        kinds = Counter(change["change"] for change in found["changes"])
+        kinds = Counter(change_word(instance, change["change"]) for change in found["changes"])
         lines.append(("changes", ", ".join(f"{count:,} {kind}" for kind, count in kinds.items()) or "none"))
         moved = [change for change in found["changes"] if change["change"] == "moved"]
         lines += [("", f"{change['job']}: {change['from']} -> {change['to']}") for change in moved[:10]]
     return lines
-
-
-def table(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Every job, by its start; the outsourced ones last."""
-    entries, ends = {entry.job: entry for entry in schedule.jobs}, Spans(instance).ends(schedule)
-    reasons = {entry["job"]: entry["reason"] for entry in found["outsourced"]}
-    for job in sorted(instance.jobs, key=lambda job: entries[job.id].start if job.id in entries else float("inf")):
-        entry = entries.get(job.id)
-        times = {"start": entry and entry.start, "end": entry and round(ends[job.id], 9)}
-        yield {
-            "job": job.id,
-            "team": entry and entry.team,
-            **({"partners": entry.partners} if entry and entry.partners else {}),
-            **{name: as_cell(instance, hours, 1e-8) for name, hours in times.items()},  # type: ignore[arg-type]
-            "outsourced": reasons.get(job.id),
-            "skill": job.skill,
-            "machine": job.machine,
-            **{name: as_limit(instance, getattr(job, name), name) for name in ("earliest", "latest")},
-            "duration": job.duration,
-            "penalty": job.penalty,
-            "extra": job.extra,
-        }

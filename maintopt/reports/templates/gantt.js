@@ -16,7 +16,8 @@ function barsInView(bars, [from, to], [top, bottom], gap) {
 }
 
 function drawGantt(element, figure, config) {
-  const { lanes, origin, kinds } = figure.gantt, dated = origin !== null;
+  const { lanes, origin, fromBoard } = figure.gantt, dated = origin !== null;
+  const kinds = [...figure.gantt.kinds, ...(fromBoard ? barsOf(plan, fromBoard) : [])];
   const toAxis = (time) => (dated ? new Date(origin + Math.round(time * HOUR)).toISOString().slice(0, 23) : time);
   const fromAxis = (value) => (dated ? (element._fullLayout.xaxis.r2l(value) - origin) / HOUR : value);
   const when = (time) => (dated ? toAxis(time).slice(0, 16).replace("T", " ") : +time.toFixed(2));
@@ -33,7 +34,7 @@ function drawGantt(element, figure, config) {
       if (groups.reduce((sum, bars) => sum + bars.length, 0) <= MOST_BARS) break;
     }
     const traces = kinds.map((kind, i) => {
-      const bars = groups[i], isRoomy = bars.length < 400 && !kind.behind;
+      const bars = groups[i], isRoomy = bars.length < 1000 && !kind.behind && !kind.isQuiet;
       const title = (bar) => (bar.count > 1 ? `${bar.count} × ${kind.name}; zoom in` : `${bar.name || kind.name} ${bar.about}`);
       return {
         type: "bar", orientation: "h", name: kind.name, width: kind.behind ? 0.92 : 0.62,
@@ -41,7 +42,7 @@ function drawGantt(element, figure, config) {
         y: bars.map((bar) => bar.lane), base: bars.map((bar) => toAxis(bar.start)),
         x: bars.map((bar) => (bar.end - bar.start) * (dated ? HOUR : 1)),
         marker: { color: kind.colour, line: { color: isRoomy ? "white" : kind.colour, width: 0.5 } },
-        text: isRoomy ? bars.map((bar) => (bar.count > 1 ? "" : bar.name)) : undefined,
+        text: isRoomy ? bars.map((bar) => (bar.count > 1 || bar.end - bar.start < (time[1] - time[0]) / 80 ? "" : bar.name)) : undefined,
         textposition: "inside", insidetextanchor: "middle", textangle: 0, hoverinfo: "text",
         hovertext: bars.map((bar) => `${title(bar)}<br>${lanes[bar.lane]}: ${when(bar.start)} to ${when(bar.end)}`),
       };
