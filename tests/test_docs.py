@@ -15,15 +15,21 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page):
-    return re.findall(r"^```(sh|python|json)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    return re.findall(r"^```(sh|python|json|csv \S+|text output)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    printed = ""
     for language, text in blocks(page):
         if language == "python":
             exec(text, {})
+        elif language.startswith("csv"):
+            (file := Path(language.split()[1])).parent.mkdir(exist_ok=True)
+            file.write_text(text)
+        elif language == "text output":
+            assert set(text.splitlines()) <= set(printed.splitlines())
         elif language == "json":
             Path("sample.json").write_text(text)
             assert maintopt.solve(maintopt.read("sample.json")).status == "optimal"
@@ -31,7 +37,9 @@ def test_examples_run(page, tmp_path, monkeypatch):
             for words in (
                 shlex.split(line, comments=True) for line in text.splitlines() if line.startswith("maintopt ")
             ):
-                assert cli(*words[1:]).stdout
+                done = cli(*words[1:])
+                assert done.stdout
+                printed = done.stdout + done.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

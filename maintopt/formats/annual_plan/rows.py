@@ -43,9 +43,7 @@ def _open(book: Book, records: list[Record]) -> list[Record]:
     for what, chosen in (("left out as finished", finished), ("planned as open", statuses.keys() - finished)):
         if chosen:
             parts = [f"{status} ({count:,})" for status, count in statuses.most_common() if status in chosen]
-            book.notes.say(
-                f"{what}: {sum(statuses[status] for status in chosen):,} rows with the status {few(parts, 20)}"
-            )
+            book.notes.say(f"{what}: rows with the status {few(parts, 20)}")
     return [record for record in records if record.get("status") not in finished]
 
 

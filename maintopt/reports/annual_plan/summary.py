@@ -71,7 +71,8 @@ def _changes(instance: AnnualPlan, schedule: Schedule, initial: Schedule) -> lis
 
 def _tally(entries: list[dict[str, Any]]) -> str:
     reasons = Counter(entry["reason"] for entry in entries).most_common()
-    return f"{len(entries):,}: " + ", ".join(f"{count:,} {reason}" for reason, count in reasons) if entries else "none"
+    listed = ", ".join(f"{count:,} {reason}" if reasons[1:] else reason for reason, count in reasons)
+    return f"{len(entries):,} ({listed})" if entries else "none"
 
 
 def rows(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> list[tuple[str, str]]:
