@@ -98,7 +98,14 @@ class _Polish:
             shifting.prefer(diary, self.timing, draft, self.wishes, order[may_move[order]])
             may_move &= draft.start < FOREVER
             order = np.lexsort((draft.start, -urgency))
+        may_wait = may_move & (urgency == 0) & (self.wishes.target == FOREVER) & (draft.start != self.wishes.home_start)
+        shifting.level(diary, self.timing, draft, self.wishes, np.flatnonzero(may_wait), self._patience())
         return draft
+
+    def _patience(self) -> int:
+        """How long a job may wait for the sake of an even load: a day in a plan with shifts, and else about one job."""
+        has_breaks = any(len(work) > 1 for work in self.ticks.work)
+        return int(max(np.median(self.ticks.duration), 24 * self.ticks.scale * has_breaks))
 
     def best(self) -> Draft:
         diary, draft = self._booked(*self.given)

@@ -7,6 +7,7 @@ from maintopt.kernels.diaries import Diary, Timing, enter, first_fit, limits, sp
 from maintopt.runtime.jit import Array, inner, kernel, whole
 
 TEAMS_COMPARED = 8
+UNEVEN = 0.88  # a team with less than this share of the load of another should get more
 MOST_TRIES_FOR_A_CREW = 30
 
 
@@ -170,4 +171,21 @@ def prefer(diary: Diary, timing: Timing, draft: Draft, wishes: Wishes, jobs: Arr
                 if at == low or wishes.target[job] - at >= _distance(wishes, job, draft.start[job], draft.end[job]):
                     break
                 at, step = max(low, at - step), 2 * step
+        _book(diary, timing, draft, job, whole(1))
+
+
+@kernel
+def level(diary: Diary, timing: Timing, draft: Draft, wishes: Wishes, jobs: Array, patience: int) -> None:
+    """Hand each job to the teams with least to do, if they have far less, and it ends at most `patience` later."""
+    for job in jobs:
+        own = draft.crew[timing.crew_first[job] : timing.crew_first[job + 1]]
+        _book(diary, timing, draft, job, whole(-1))
+        idlest, busy, idle = wishes.room[0, : _least_loaded(draft, wishes, job, len(own))], 0.0, 0.0
+        for seat in range(len(own)):
+            busy, idle = busy + draft.load[own[seat]], idle + draft.load[idlest[seat]]
+        if idle < UNEVEN * busy:
+            low, high = limits(timing, draft.start, draft.end, job)
+            start, end = _fit(diary, timing, job, idlest, low, min(high, wishes.due[job], draft.end[job] + patience))
+            if start < FOREVER:
+                _assign(draft, job, own, idlest, start, end)
         _book(diary, timing, draft, job, whole(1))

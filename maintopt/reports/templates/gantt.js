@@ -1,6 +1,6 @@
 // Draws a Gantt chart. A year of jobs is too many shapes for a browser, so only those in view are drawn, and while
 // these are still too many, neighbours in a lane are drawn as one.
-const MOST_BARS = 2500, MOST_LANE_LABELS = 45, HOUR = 3600000;
+const MOST_BARS = 2500, MOST_MERGED_BARS = 1000, MOST_LANE_LABELS = 45, HOUR = 3600000;
 
 function barsInView(bars, [from, to], [top, bottom], gap) {
   const shown = [];
@@ -31,7 +31,7 @@ function drawGantt(element, figure, config) {
     let gap = -Infinity, groups;
     for (let tries = 0; tries < 12; tries++, gap = Math.max(2 * gap, (time[1] - time[0]) / 1000)) {
       groups = kinds.map((kind) => barsInView(kind.bars, time, rows, gap));
-      if (groups.reduce((sum, bars) => sum + bars.length, 0) <= MOST_BARS) break;
+      if (groups.reduce((sum, bars) => sum + bars.length, 0) <= (tries ? MOST_MERGED_BARS : MOST_BARS)) break;
     }
     const traces = kinds.map((kind, i) => {
       const bars = groups[i], isRoomy = bars.length < 1000 && !kind.behind && !kind.isQuiet;

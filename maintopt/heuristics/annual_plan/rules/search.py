@@ -74,6 +74,19 @@ class Search:
             plan = shop.round(run, halt, MOST_JOBS_TO_INSIST_ON, 0.4, is_waiting, stakes)
             self._keep(run, plan)
 
+    def _push(self, run: Run, halt: Array, plan: Plan, length: float) -> Plan:
+        """For a while, a few costly jobs count ten times. They need so much room that no single move pays for it."""
+        shop, plant = self.shop, self.shop.plant
+        excess = (plan.job_costs - shop.floor).clip(0) * shop.rng.random(plant.jobs)
+        chosen = excess >= max(np.sort(excess)[-min(3, plant.jobs)], 1e-9)
+        stakes = plant.penalty * (1 + 9 * chosen), plant.late_penalty * (1 + 9 * chosen)
+        for _ in range(10):
+            aims = (plan.job_costs > shop.floor) & (chosen | (shop.rng.random(plant.jobs) < 0.3))
+            count = int(min(length / 10, self._moves_left(run)))
+            plan = shop.round(run, halt, count, self._typical_loss * HOTTEST, aims, stakes)
+            self._keep(run, plan)
+        return plan
+
     def _other_teams(self) -> Array:
         """The best plan's teams with one more, one fewer, or both, and now and then several such changes."""
         slots, rng, capacity = self.shop.slots, self.shop.rng, self.shop.capacity(self.best.teams)
@@ -97,6 +110,7 @@ class Search:
     def improve(self, run: Run, halt: Array) -> None:
         shop, jobs = self.shop, self.shop.plant.jobs
         length, absorbed = float(max(200, FIRST_CYCLE * jobs)), math.inf
+        longest = max(200.0 * min(jobs, 100) ** 1.5, jobs**2)
         while not halt[0] and self._moves_left(run) > 0 and len(shop.movable):
             if self._offers and run.ledger.objective < min(self.best.cost - 1e-6, absorbed):
                 absorbed, better = run.ledger.best()  # a prover's, or an earlier search's
@@ -109,8 +123,10 @@ class Search:
                 self._insist(run.within(run.left() / 2), halt, plan, length, enough)
                 self._cool(run, halt, shop.look(), length / 4, 0.3)
             else:
+                if length == longest and shop.rng.random() < 0.7:
+                    plan = self._push(run, halt, plan, length / 4)
                 self._cool(run, halt, plan, length, 1.0)
-            length = min(4 * length, 200.0 * jobs**1.5)
+            length = min(4 * length, longest)
 
 
 def search(instance: AnnualPlan, run: Run) -> None:
