@@ -52,6 +52,20 @@ def certified(seconds: float = 60) -> None:
     target("never worse than CP-SAT", ahead)
 
 
+def shifts(seconds: float = 60) -> None:
+    """auto on the same plans with Mon-Fri 8-16, where jobs cannot pause."""
+    header("instance", "auto", "bound", "gap, % of the avoidable cost", "s")
+    proven, close = [], []
+    for name, instance, _ in instances():
+        ours = solve(instance.model_copy(update={"shifts": "Mon-Fri 8-16"}), "auto", seconds)
+        gap = (ours.objective - ours.bound) / max(ours.objective - ours.breakdown["never_fit"], 1e-9)
+        row(name, ours.objective, ours.bound, round(100 * gap, 1), round(ours.seconds, 1))
+        proven += [ours.status == "optimal"] * name.endswith("1200")
+        close.append(gap < (0.1 if len(instance.jobs) > 30_000 else 0.02))
+    target("the plans of 1,200 jobs are proven", proven)
+    target("the gap is under 2 % of the avoidable cost, and 10 % on the year", close)
+
+
 def stochastic(seconds: float | None = None) -> None:
     """sim-ils, by default with max(60, jobs / 50) s, on 1,000 fresh samples under replan."""
     header("instance", "deviation", "expected cost", "± 95 %", "published")
@@ -95,4 +109,4 @@ def tenfold(seconds: float = 120) -> None:
 
 
 if __name__ == "__main__":
-    main([quick, certified, stochastic, slack, tenfold])
+    main([quick, certified, shifts, stochastic, slack, tenfold])

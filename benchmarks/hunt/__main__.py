@@ -19,6 +19,8 @@ def hunt(name: str, instances: int, first: int) -> int:
         if tally["instances"] == instances:
             break
         instance, fault = trial(name, draws := Draws(seed), tally)
+        if instance is not None and tally["instances"] % 1000 == 0:
+            print(f"{name}: {tally['instances']:,} so far", file=sys.stderr, flush=True)
         if fault:
             tally["false claims"] += 1
             if tally["false claims"] <= MOST_SHRUNK:

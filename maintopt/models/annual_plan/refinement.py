@@ -9,12 +9,15 @@ from maintopt.models import backend
 from maintopt.models.annual_plan.exact_part import MOST_STEPS, ExactPart, neighbourhood
 from maintopt.models.annual_plan.interval_cuts import Cut, Separator
 from maintopt.models.annual_plan.relaxation import Relaxation, spread_size
+from maintopt.models.annual_plan.shift_bins import ShiftBins
 from maintopt.models.conditioning import cost_unit
 from maintopt.models.parts import PartSolver
+from maintopt.models.program import Program
 from maintopt.runtime.run import Run
 
 MOST_SPREAD_VARIABLES = 400_000
 MOST_EXACT_JOBS = 400
+MOST_WAYS_IN_SHIFTS = 40_000
 
 
 class _Refinement:
@@ -58,6 +61,30 @@ class _Refinement:
         jobs = np.flatnonzero(self.separator.crowded(self.accepted, self.opened, level))
         if len(jobs) and spread_size(self.ticks, jobs) <= MOST_SPREAD_VARIABLES:
             self.settle(run, "preemptive relaxation with whole-job cuts", jobs.tolist())
+
+    def _solve(self, program: Program, run: Run, method: str) -> np.ndarray | None:
+        ledger, fixed = run.ledger, self.ticks.fixed_cost
+        lp = backend.solve_relaxed(program, run)
+        if lp.solution is None or not lp.finished:
+            return None
+        ledger.raise_bound(fixed + self.parts.rounded(lp.bound - fixed), f"{method} (LP)")
+        return self.parts.solve(program, run, lp, lambda bound: ledger.raise_bound(bound, method)).solution
+
+    def fill_shifts(self, bins: ShiftBins, run: Run) -> None:
+        """First for each machine alone, and then with the teams, if that model is small enough."""
+        ways = bins.ways()
+        is_small = sum(map(len, ways.values())) <= MOST_WAYS_IN_SHIFTS
+        alone = run.within(run.left() / 4) if is_small else run
+        solution = self._solve(bins.on_machines(ways).program(), alone, "whole jobs in each machine's shifts")
+        if solution is not None:
+            accepted = self.ticks.placeable.astype(float)
+            accepted[list(bins.dropped)] = 1 - solution[list(bins.dropped.values())]
+            self.advise(accepted, np.array([len(pool.teams) for pool in self.ticks.pools]))
+        if is_small and not run.over():
+            relaxation = Relaxation(self.ticks, [], bins.jobs)
+            bins.add_to(relaxation.builder, ways, relaxation.dropped, relaxation.opened)
+            if (solution := self._solve(relaxation.builder.program(), run, "whole jobs in shifts")) is not None:
+                self.advise(*relaxation.read(solution))
 
     def disputed(self) -> list[int]:
         """Jobs that the relaxation accepts and the best plan outsources, or does with a team over the quota."""
@@ -113,6 +140,8 @@ class _Refinement:
 
 def refine(ticks: Ticks, run: Run) -> None:
     state, placeable = _Refinement(ticks, run), int(ticks.placeable.sum())
+    if (bins := ShiftBins(ticks)).are_tight():
+        state.fill_shifts(bins, run.within(run.left() * (0.5 if placeable <= MOST_EXACT_JOBS else 0.95)))
     state.settle(run, "preemptive relaxation on periods, with whole-job cuts", [])
     size = 8
     while size < min(placeable, 100) and not run.over():

@@ -2,6 +2,7 @@
 
 from maintopt.instances.weibull import Weibull
 from maintopt.instances.weibull.arrays import make_park
+from maintopt.models.parallel import TWO_SHARE_A_MACHINE, two_share_a_machine
 from maintopt.models.weibull.free_split import free_split_bounds
 from maintopt.runtime.isolation import isolate
 from maintopt.runtime.run import Run
@@ -16,6 +17,8 @@ def _partition(subject: tuple[Weibull, float], run: Run) -> None:
 
 
 def prove(instance: Weibull, run: Run) -> None:
+    durations = (job.duration for job in instance.jobs)
+    run.ledger.raise_bound(two_share_a_machine(durations, len(instance.machines)), TWO_SHARE_A_MACHINE)
     for bound in free_split_bounds(make_park(instance)):
         run.ledger.raise_bound(bound, "work split freely among machines and blocks")
         if run.over():

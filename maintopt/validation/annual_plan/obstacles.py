@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from maintopt.instances.annual_plan import AnnualPlan, Job, Team
@@ -27,8 +28,8 @@ class Hand(NamedTuple):
 
 
 def _free(calendars: Iterable[Calendar], start: float, end: float) -> Calendar:
-    busy = [period for periods in calendars if periods for period in touching(periods, start, end)]
-    return gaps(merged(busy), start, end) if busy else [(start, end)]
+    busy = [touching(periods, start, end) for periods in calendars if periods]
+    return gaps(busy[0] if len(busy) == 1 else merged(chain(*busy)), start, end) if any(busy) else [(start, end)]
 
 
 class Obstacles:
@@ -39,6 +40,7 @@ class Obstacles:
             for skill in set(team.skills):
                 self.teams[skill].append(team)
         self._reasons: dict[str, str | None] = {}
+        self._off: dict[tuple[str | None, float], Calendar] = {}
 
     def downtime(self, job: Job) -> Calendar:
         return self.downtimes.get(job.machine or "", _NOTHING)
@@ -60,7 +62,8 @@ class Obstacles:
     def has_room(self, job: Job, hands: Sequence[Hand], machine: Calendar = _NOTHING) -> bool:
         """Whether some crew of these could do the job in its window, clear of the machine's busy periods."""
         if job.teams_needed == 1:
-            return any(self._fits(job, [hand], machine) for hand in hands)
+            unlike = {(hand.horizon, id(hand.off), id(hand.taken)): hand for hand in hands}
+            return any(self._fits(job, [hand], machine) for hand in unlike.values())
         able = [hand for hand in hands if self._fits(job, [hand], machine)]
         tries = iter(range(MOST_CREWS_TRIED))
 
@@ -110,14 +113,19 @@ class Obstacles:
 
     def _why_no_team_has_time(self, job: Job) -> str:
         plan, teams = self.instance, self.teams[job.skill]
-        if self.has_room(job, [Hand(team.horizon, plan.off_shift(team, self._end)) for team in teams]):
+        if self.has_room(job, [Hand(team.horizon, self._off_shift(team, self._end)) for team in teams]):
             return "teams away"
         if plan.may_pause(job):
             return "too few working hours in the window"
         any_week = job.model_copy(update={"earliest": 0, "latest": 3 * WEEK})
-        if self.has_room(any_week, [Hand(math.inf, plan.off_shift(team, any_week.latest)) for team in teams]):
+        if self.has_room(any_week, [Hand(math.inf, self._off_shift(team, any_week.latest)) for team in teams]):
             return "no shift in the window"
         return "longer than any shift"
+
+    def _off_shift(self, team: Team, until: float) -> Calendar:
+        if (team.shifts, until) not in self._off:
+            self._off[team.shifts, until] = self.instance.off_shift(team, until)
+        return self._off[team.shifts, until]
 
     @cached_property
     def _end(self) -> float:
