@@ -3,6 +3,7 @@
 from maintopt.api.certify import Certificate, certify
 from maintopt.api.check import check
 from maintopt.api.formulate import formulate
+from maintopt.api.frames import from_frames, to_frame
 from maintopt.api.generate import generate
 from maintopt.api.plot import plot
 from maintopt.api.read import read, read_schedule
@@ -31,6 +32,7 @@ __all__ = [
     "certify",
     "check",
     "formulate",
+    "from_frames",
     "generate",
     "plot",
     "read",
@@ -38,6 +40,7 @@ __all__ = [
     "simulate",
     "solve",
     "study",
+    "to_frame",
     "what_if",
     "write",
 ]

@@ -51,6 +51,10 @@ class Certificate:
         return self.best.bound if self.best else None
 
     @property
+    def bound_method(self) -> str | None:
+        return self.best.bound_method if self.best else None
+
+    @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
 
@@ -69,7 +73,7 @@ class Certificate:
             "version": 1,
             **{name: getattr(self, name) for name in ("verdict", "status", "bound", "gap")},
             **self.checked.to_dict(),
-            "bound_method": self.best.bound_method if self.best else None,
+            "bound_method": self.bound_method,
             "instance": identity(self.instance),
             **{name: getattr(self, name) for name in ("made_for", "cross_check", "tolerances", "versions")},
             "interrupted": bool(self.best and self.best.interrupted),

@@ -53,11 +53,15 @@ def read(
             reading, today=reading.recorded.get("today"), until=reading.recorded.get("until"), notes=Notes()
         )
         instance = _read(source, reading)  # it is no export, but its windows were cut to those days
+    named = instance.model_copy(update={"name": instance.name or Path(source).resolve().stem})
+    return with_notes(named, str(source), reading)
+
+
+def with_notes(instance: Instance, source: str, reading: Reading) -> Instance:
     for doubt in instance._doubts():
         reading.notes.warn(f"{source}: {doubt}")
     for note in reading.notes.lines:
         log.log(logging.WARNING if note.is_warning else logging.INFO, "%s", note.text)
-    instance = instance.model_copy(update={"name": instance.name or Path(source).resolve().stem})
     instance._notes = reading.notes
     return instance
 
@@ -150,7 +154,7 @@ class Solution(NamedTuple):
 
 def _json_solution(path: Path, instance: Instance) -> tuple[Any, Any]:
     problem, document = registry.of(instance), parse_json(read_text(path), str(path))
-    if (other := _problem_of(document, str(path))) is not problem:
+    if (other := _problem_of({"problem": problem.name} | document, str(path))) is not problem:
         raise InputError(f"{path}: is a schedule for another instance, of {other.name}; this one is of {problem.name}")
     if document.get("schedule") is None:
         raise InputError(f"{path}: schedule: is missing")

@@ -1,24 +1,48 @@
 """Writing instances and results, in the format that the name's ending asks for."""
 
 from pathlib import Path
+from typing import Any
 
+from maintopt.api.certify import Certificate
 from maintopt.api.formulate import formulate
 from maintopt.api.solve import Result
 from maintopt.errors import InputError
 from maintopt.formats.atomic import replacing, write_text
 from maintopt.formats.json_text import as_json, instance_json
 from maintopt.formats.names import INSTANCE_SUFFIXES, SOLUTION_SUFFIXES, Source, require_suffix
-from maintopt.instances.base import Instance
+from maintopt.instances.base import Instance, Schedule
 from maintopt.problems import registry
 from maintopt.reports.terminal import part_name
 
 
-def write(subject: Instance | Result, target: Source) -> None:
-    """Write an instance or a result, atomically."""
+def write(subject: Instance | Result | Certificate | Schedule, target: Source) -> None:
+    """Write it atomically. A certificate, or a schedule with no result around it, is written as JSON."""
+    path = Path(target)
     if isinstance(subject, Result):
-        _write_result(subject, Path(target))
+        _write_result(subject, path)
+    elif isinstance(subject, Instance):
+        _write_instance(subject, path)
+    elif isinstance(subject, Certificate):
+        require_suffix(path, (".json",))
+        write_text(path, as_json(subject.to_dict() | solution_document(subject.instance.problem, subject.schedule)))
     else:
-        _write_instance(subject, Path(target))
+        owners = [name for name, problem in registry.PROBLEMS.items() if isinstance(subject, problem.schedule)]
+        if not owners:
+            raise InputError(f"{path}: only an instance, a result, a certificate or a schedule can be written")
+        require_suffix(path, (".json",))
+        document = solution_document(owners[0], subject)
+        if owners[1:]:  # two problems have this kind of schedule
+            del document["problem"]
+        write_text(path, as_json(document))
+
+
+def solution_document(problem: str, schedule: Schedule) -> dict[str, Any]:
+    """The least that a solution file has."""
+    return {
+        "problem": problem,
+        "version": schedule._version(),
+        "schedule": schedule.model_dump(mode="json", exclude_none=True),
+    }
 
 
 def _write_instance(instance: Instance, path: Path) -> None:

@@ -46,17 +46,17 @@ def convert(
 def list_all() -> None:
     """Show the problems, their methods and parameters, and the examples."""
 
-    def defaults(parameters: Any) -> str:
-        fields = parameters.model_fields.items()
-        return " ".join(f"{name}={'auto' if field.default is None else field.default}" for name, field in fields)
+    def show(name: str, about: str, parameters: Any) -> None:
+        print(f"  {name:13} {about}")
+        for key, field in parameters.model_fields.items():
+            setting = f"{key}={'auto' if field.default is None else field.default}"
+            print(f"  {'':13}   {setting:22} {field.description}")
 
     for problem in registry.PROBLEMS.values():
         print(f"{problem.name}: {problem.about}")
         for name, method in problem.methods.items():
-            print(f"  {name:13} {method.about}")
-            if method.parameters.model_fields:
-                print(f"  {'':13}   {defaults(method.parameters)}")
-        print(f"  {'(generate)':13} {defaults(problem.shape)}")
+            show(name, method.about, method.parameters)
+        show("(generate)", "a random instance", problem.shape)
         if problem.risk is not None:
-            print(f"  {'(simulate)':13} {defaults(problem.risk) or 'no parameters'}")
+            show("(simulate)", "a schedule under chance", problem.risk)
         print(f"  {'(examples)':13} {' '.join(f'example:{name}' for name in problem.examples)}\n")

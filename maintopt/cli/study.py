@@ -40,6 +40,15 @@ def study(
     bound: Annotated[
         bool, typer.Option(help="Where no method gives a bound, run auto once an instance for one.")
     ] = True,
+    bound_time: Annotated[
+        float | None, typer.Option(metavar="S", help="Run auto so long on each instance, for its bound.")
+    ] = None,
+    variant: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=METHOD,KEY=VALUE", help="A method with other settings.")
+    ] = None,
+    classes: Annotated[
+        str | None, typer.Option(metavar="PATTERN", help="Finds the class in an instance's name. [default: by size]")
+    ] = None,
     workers: Annotated[int, typer.Option(metavar="N", help="Threads in each run.")] = 1,
     processes: Annotated[
         int | None, typer.Option(metavar="N", help="Runs at a time. [default: cores / workers]")
@@ -61,7 +70,10 @@ def study(
         params=o.pairs(param),
         reference=reference,
         solutions=o.pairs([word if "=" in word else f"outside={word}" for word in solutions or ()], "--solutions"),
+        variants=o.pairs(variant, "--variant"),
+        classes=classes,
         bound=bound,
+        bound_time=bound_time,
         workers=workers,
         processes=processes,
         scheduler=scheduler,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from maintopt import limits
 from maintopt.errors import SolverError
 from maintopt.instances.base import AnyInstance
-from maintopt.problems.parameters import Parameters
+from maintopt.problems.parameters import Parameters, default
 from maintopt.problems.problem import Method, Problem
 from maintopt.runtime.isolation import isolate
 from maintopt.runtime.run import Run
@@ -76,9 +76,14 @@ def _solve_model(subject: tuple["type[Formulation[AnyInstance, Any]]", AnyInstan
     formulation(instance, run.ledger.best()[1], bounding=True).prove(run)
 
 
-def milp(problem: Problem[AnyInstance, Any], instance: AnyInstance, run: Run) -> None:
+class Milp(Parameters):
+    warm_start: bool = default(True, "begin with the schedule of a short search; false measures the model alone")
+
+
+def milp(problem: Problem[AnyInstance, Any], instance: AnyInstance, run: Run, warm_start: bool = True) -> None:
     problem.formulation(instance).require_small(instance)
-    _warm_start(problem, instance, run)
+    if warm_start:
+        _warm_start(problem, instance, run)
     try:
         isolate(_solve_model, (problem.formulation(instance), instance), run)
     except SolverError as error:
@@ -115,4 +120,7 @@ def common(problem: Problem[AnyInstance, Any]) -> dict[str, Method[AnyInstance, 
         about, method = COMMON[name]
         return Method(about, lambda instance, run, _: method(problem, instance, run), Parameters)
 
-    return {name: bound_to_problem(name) for name in COMMON}
+    def model(instance: AnyInstance, run: Run, parameters: Milp) -> None:
+        milp(problem, instance, run, parameters.warm_start)
+
+    return {name: Method(COMMON[name][0], model, Milp) if name == "milp" else bound_to_problem(name) for name in COMMON}

@@ -4,6 +4,7 @@ import re
 
 from maintopt.reports.figures import Grid
 
+ROWS_A_PAGE = 36
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -36,13 +37,14 @@ def markdown_table(title: str, note: str, grid: Grid) -> str:
 
 
 def latex_table(title: str, note: str, grid: Grid) -> str:
-    """It needs no package."""
+    """It needs no package. A long table goes on over several pages."""
     columns = "".join("r" if column >= grid.first_number else "l" for column in range(len(grid.header)))
     header, *rows = (" & ".join(map(as_latex, row)) + r" \\" for row in (grid.header, *grid.rows))
-    opening = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{title}. {as_latex(note)}}}",
-        rf"\begin{{tabular}}{{{columns}}}",
-    ]
-    return "\n".join([*opening, r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}", r"\end{table}", ""])
+    pages = [rows[first : first + ROWS_A_PAGE] for first in range(0, max(len(rows), 1), ROWS_A_PAGE)]
+    lines = []
+    for number, page in enumerate(pages):
+        caption = f"{title}, continued." if number else f"{title}. {as_latex(note)}"
+        lines += [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", rf"\begin{{tabular}}{{{columns}}}"]
+        lines += [r"\hline", header, r"\hline", *page, r"\hline", r"\end{tabular}", r"\end{table}"]
+        lines += [r"\clearpage"] * (len(pages) > 1)
+    return "\n".join([*lines, ""])

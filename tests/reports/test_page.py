@@ -27,6 +27,7 @@ def test_a_large_dated_plan_shows_its_jobs_once_zoomed(show):
         [jobs.hovertext.filter(text => text.includes('zoom in')).length, jobs.x.length, layout.xaxis.range]"""
     merged, _, (first, _) = chart.evaluate(drawn)
     assert merged and first.startswith(("2026-12-31", "2027-01-0"))
+    chart.scroll_into_view_if_needed()
     box = chart.locator(".nsewdrag").bounding_box()
     page.mouse.move(box["x"] + 400, box["y"] + 20)
     page.mouse.down()

@@ -31,6 +31,8 @@ class Row:
     seconds_to_best: float | None = None
     reason: str | None = None
     solution: str | None = None
+    instance_class: str | None = None
+    best_known_by: str | None = None
 
 
 def grouped(rows: Iterable[Row], *fields: str) -> dict[Any, list[Row]]:
@@ -59,20 +61,21 @@ def judged(row: Row, instance: Instance, answer: Mapping[str, Any]) -> Row:
     return replace(row, status="optimal" if proven else "feasible", objective=verdict.objective, reason=reason)
 
 
-def _deviation(objective: float, best: float) -> float | None:
-    if best:
-        return (objective - best) / abs(best)
-    return None if objective > 1e-9 else 0.0
+def _deviation(objective: float, best: float) -> float:
+    """From a best value of 0, any other is 100 % away, as it is in a gap."""
+    return (objective - best) / abs(best) if best else float(objective > 1e-9)
 
 
 def compared(rows: Iterable[Row], helpers: Iterable[Row], reference: Mapping[str, float]) -> list[Row]:
-    """Set each row against its instance's best bound and best known value. `helpers` give only bounds."""
-    rows = list(rows)
-    bounds, known, optima = {}, {}, {}
+    """Set each row against its instance's best bound and best known value. `helpers` are the bounding runs."""
+    rows, helpers = list(rows), [replace(row, method="the bounding run") for row in helpers]
+    bounds, known, optima, finders = {}, {}, {}, {}
     for (label,), own in grouped([*rows, *helpers], "instance").items():
         best = min((row.objective for row in own if row.objective is not None), default=float("inf"))
         true = (row.bound for row in own if row.bound is not None and row.bound <= best + optimality_tolerance(best))
         bounds[label], known[label] = max(true, default=None), best
+        finder = next((row.method for row in own if row.objective is not None and row.objective <= best + 1e-9), None)
+        finders[label] = "the reference" if label in reference else finder
         optima[label] = max((row.objective or 0.0 for row in own if row.status == "optimal"), default=-1.0)
 
     def compare(row: Row) -> Row:
@@ -82,6 +85,7 @@ def compared(rows: Iterable[Row], helpers: Iterable[Row], reference: Mapping[str
         gap = relative_gap(row.objective, None if bound is None else min(bound, row.objective))
         deviation = _deviation(row.objective, best)
         proven = bound is not None and (meets(bound, row.objective) or row.objective <= optima[row.instance] + 1e-9)
-        return replace(row, best_bound=bound, gap=gap, proven=proven, best_known=best, deviation=deviation)
+        row = replace(row, best_known=best, best_known_by=finders[row.instance], deviation=deviation)
+        return replace(row, best_bound=bound, gap=gap, proven=proven)
 
     return list(map(compare, rows))

@@ -1,52 +1,53 @@
 """Works through a study's runs, and keeps each as it ends."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from maintopt.api.read import read, read_solution
-from maintopt.api.study import runs, sources
+from maintopt.api.study import runs
 from maintopt.api.study.executors import Pool
 from maintopt.api.study.rows import Row, compared, judged
 from maintopt.api.study.runs import Task
 from maintopt.api.study.tables import write_results
 from maintopt.errors import InputError
+from maintopt.formats.json_text import parse_json
+from maintopt.formats.text import read_text
 from maintopt.instances.base import Instance
-from maintopt.problems import registry
 
 Slot = tuple[str, str, int | None]  # instance, method, seed
 Progress = Callable[[Row, int, int], None]  # the row, how many are done, and of how many
 
 
-def plan_tasks(methods: Sequence[str], seeds: int, params: Mapping[str, Any], *budget: Any) -> list[Task]:
-    """A parameter is METHOD.KEY, or KEY for every method that has it."""
-    known = [(name, method) for problem in registry.PROBLEMS.values() for name, method in problem.methods.items()]
-    own: dict[str, dict[str, str]] = {name: {} for name in methods}
-    if unknown := [name for name in methods if name not in dict(known)]:
-        raise InputError(f"there is no method {unknown[0]!r}; `maintopt list` shows them")
-    for word, value in params.items():
-        owner, _, key = word.rpartition(".")
-        takers = {
-            name
-            for name, method in known
-            if owner in ("", name) and key.replace("-", "_") in method.parameters.model_fields
-        }
-        if not takers & own.keys():
-            raise InputError(f"--param {word}: none of the study's methods has this parameter")
-        for name in takers & own.keys():
-            own[name][key] = str(value)
-    return [Task(name, seed, *budget, own[name]) for name in own for seed in range(seeds)]  # type: ignore[call-arg]
+Outside = Mapping[tuple[str, int | None], Path | None]  # an instance's outside solutions, by method and seed
 
 
 class Study:
+    """Rows of methods that were not `asked` for only give bounds. `classes` finds an instance's class in its label."""
+
     def __init__(
-        self, folder: Path, slots: Iterable[Slot], asked: set[str], known: dict[str, float], progress: Progress | None
+        self,
+        folder: Path,
+        asked: set[str],
+        known: dict[str, float],
+        classes: re.Pattern[str] | None,
+        progress: Progress | None,
     ) -> None:
-        self.folder, self.asked, self.known, self.progress = folder, asked, known, progress
-        self.rows: dict[Slot, Row | None] = dict.fromkeys(slots)
+        self.folder, self.asked, self.known, self.classes, self.progress = folder, asked, known, classes, progress
+        self.rows: dict[Slot, Row | None] = {}
+        self.fingerprints: dict[str, str] = {}
+        self.builds: Counter[str] = Counter()  # of the runs that were kept from before
         self.done = 0
+
+    def _class_of(self, label: str, instance: Instance) -> str:
+        if self.classes is None:
+            return f"{instance.problem}, {len(instance.jobs)} jobs"
+        found = self.classes.search(label)
+        return "other" if found is None else " ".join(filter(None, found.groups())) or found[0]
 
     def results(self) -> list[Row]:
         rows = [row for row in self.rows.values() if row is not None]
@@ -61,31 +62,34 @@ class Study:
 
     def unfinished(
         self,
-        instances: Mapping[str, str],
+        instances: Mapping[str, str | Instance],
         tasks: Sequence[Task],
-        outside: Mapping[str, Path],
+        outside: Mapping[str, Outside],
         reading: Mapping[str, Any],
     ) -> Iterator[tuple[Row, Instance, Task]]:
         """Record what needs no run, and yield the rest. Instances are read one at a time."""
+        columns = {
+            label: [*((task.label, task.seed) for task in tasks), *outside.get(label, ())] for label in instances
+        }
+        self.rows |= {(label, method, seed): None for label, own in columns.items() for method, seed in own}
         for label, source in instances.items():
             try:
-                instance = read(source, **reading)
+                instance = source if isinstance(source, Instance) else read(source, **reading)
             except InputError as error:
-                for method, seed in [
-                    *((task.method, task.seed) for task in tasks),
-                    *((name, None) for name in outside),
-                ]:
+                for method, seed in columns[label]:
                     self.record(Row(label, None, method, seed, "failed", reason=str(error)))
                 continue
-            for name, folder in outside.items():
-                self.record(_outside(Row(label, instance.problem, name, None, "failed"), instance, folder, reading))
-            fingerprint = instance.fingerprint()
+            blank = Row(label, instance.problem, "", None, "failed", instance_class=self._class_of(label, instance))
+            for (name, seed), file in outside.get(label, {}).items():
+                self.record(_outside(replace(blank, method=name, seed=seed), instance, file, reading))
+            self.fingerprints[label] = instance.fingerprint()
             for task in tasks:
-                file = task.file(self.folder, fingerprint)
-                row = Row(label, instance.problem, task.method, task.seed, "failed", solution=f"runs/{file.name}")
+                file = task.file(self.folder, self.fingerprints[label])
+                row = replace(blank, method=task.label, seed=task.seed, solution=f"runs/{file.name}")
                 if (answer := runs.stored(file)) is None:
                     yield row, instance, task
                 else:
+                    self.builds[str(answer.get("build", "an earlier one"))] += 1
                     self.record(judged(row, instance, answer))
 
     def run(self, work: Iterator[tuple[Row, Instance, Task]], pool: Pool) -> None:
@@ -108,12 +112,16 @@ class Study:
                     write_results(self.results(), self.folder)
 
 
-def _outside(row: Row, instance: Instance, folder: Path, reading: Mapping[str, Any]) -> Row:
-    if (file := sources.find_solution(folder, row.instance)) is None:
-        return replace(row, reason=f"{folder} has no solution named like the instance")
+def _outside(row: Row, instance: Instance, file: Path | None, reading: Mapping[str, Any]) -> Row:
+    """Its `seconds` are taken as its file gives them."""
+    if file is None:
+        return replace(row, reason="its folder has no solution named like the instance")
     try:
         schedule, made_for = read_solution(file, instance, **reading)
+        stated = parse_json(read_text(file), str(file)) if file.suffix.lower() == ".json" else {}
     except InputError as error:
         return replace(row, reason=str(error))
+    times = {name: stated[name] for name in ("seconds", "seconds_to_best") if isinstance(stated.get(name), int | float)}
     notes = [f"made for another instance ({made_for})"] * bool(made_for)
-    return judged(replace(row, solution=str(file)), instance, {"schedule": schedule, "warnings": notes})
+    answer = {"seconds_to_best": times.get("seconds"), **times, "schedule": schedule, "warnings": notes}
+    return judged(replace(row, solution=str(file)), instance, answer)

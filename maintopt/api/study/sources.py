@@ -12,6 +12,7 @@ from maintopt.formats.reading import Reading
 from maintopt.formats.tables import sheets
 from maintopt.formats.tables.book import Book
 from maintopt.formats.tables.table import Table
+from maintopt.instances.base import Instance
 
 INSTANCE_FILES = (".json", ".txt", *WORKBOOK_SUFFIXES)
 REFERENCE = Table("reference", {"instance": "name"}, {"best_known": "number"})
@@ -36,10 +37,11 @@ def _instances_in(folder: Path, output: Path) -> list[Path]:
     return found or [folder] * bool(sheets.csv_files(folder))
 
 
-def find_instances(sources: Iterable[Source], output: Path) -> dict[str, str]:
+def find_instances(sources: Iterable[Source | Instance], output: Path) -> dict[str, str | Instance]:
     """Each instance's source, by a label: its name without the ending, or its path where two share a name."""
     found: dict[str, str] = {}
-    for source in map(str, sources):
+    given = list(sources)
+    for source in (str(source) for source in given if not isinstance(source, Instance)):
         if source.startswith("example:") or Path(source).is_file():
             paths = [source]
         elif Path(source).is_dir():
@@ -52,7 +54,12 @@ def find_instances(sources: Iterable[Source], output: Path) -> dict[str, str]:
         found |= {str(Path(path).resolve()): path for path in paths}
     stems = {path: Path(path.removeprefix("example:")).resolve().stem for path in found.values()}
     counts = Counter(stems.values())
-    return {stem if counts[stem] == 1 else path: path for path, stem in stems.items()}
+    labelled: dict[str, str | Instance] = {stem if counts[stem] == 1 else path: path for path, stem in stems.items()}
+    for number, instance in enumerate(given, 1):
+        if isinstance(instance, Instance):
+            name = instance.name or "instance"
+            labelled[name if instance.name and name not in labelled else f"{name} {number}"] = instance
+    return labelled
 
 
 def read_reference(path: Path, labels: Iterable[str]) -> dict[str, float]:
@@ -69,10 +76,16 @@ def read_reference(path: Path, labels: Iterable[str]) -> dict[str, float]:
     return {label: known[label] for label in labels if label in known}
 
 
-def find_solution(folder: Path, label: str) -> Path | None:
-    """The file named like the instance, such as plant.json, plant.solution.json or plant.xlsx."""
-    candidates = sorted(folder.glob(f"{glob.escape(Path(label).name)}.*"), key=lambda path: (len(path.name), path.name))
-    return next(
-        (p for p in candidates if p.suffix.lower() in SOLUTION_SUFFIXES and (p.suffix != ".json" or _is_solution(p))),
-        None,
-    )
+def find_solutions(folder: Path, label: str) -> dict[int | None, Path | None]:
+    """The files named like the instance, by seed: plant.seed3.json, or else one such as plant.json or plant.xlsx."""
+    name = Path(label).name
+    candidates = sorted(folder.glob(f"{glob.escape(name)}.*"), key=lambda path: (len(path.name), path.name))
+    files = [
+        p for p in candidates if p.suffix.lower() in SOLUTION_SUFFIXES and (p.suffix != ".json" or _is_solution(p))
+    ]
+    seeded = {
+        int(found[1]): p
+        for p in reversed(files)
+        if (found := re.fullmatch(r"\.(?:seed)?[-_]?(\d+)", p.stem[len(name) :]))
+    }
+    return {seed: seeded[seed] for seed in sorted(seeded)} or {None: next(iter(files), None)}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import astuple, fields
 from pathlib import Path
+from statistics import stdev
 
 from maintopt.api.study import statistics
 from maintopt.api.study.rows import Row, grouped
@@ -13,7 +14,7 @@ from maintopt.formats.tables.writing import csv_text
 from maintopt.reports.figures import Grid, Section, chart, label, lines
 from maintopt.reports.markup import latex_table, markdown_table
 from maintopt.reports.page import Report
-from maintopt.reports.terminal import figure
+from maintopt.reports.terminal import counted, figure
 
 FIGURES = ("gap %", "deviation %", "s to best", "proven")
 
@@ -36,7 +37,24 @@ def by_method(rows: Sequence[Row]) -> Section:
         "Means over the valid runs. The gap is to the study's best bound on each instance. The deviation is from the "
         "reference value, or else from the study's best schedule. Proven runs meet the bound."
     )
+    if unmatched := {row.instance for row in rows if row.best_known_by == "the bounding run"}:
+        note += f" On {counted(len(unmatched), 'instance')}, that schedule is from the run of auto that gave the bound."
     return Section("By method", note, grid=Grid(("method", "valid", *FIGURES), cells, 1))
+
+
+def _spread(values: list[float], scale: float = 1) -> list[str]:
+    return [_number(mean(values), scale), _number(stdev(values) if values[1:] else None, scale)]
+
+
+def _by_class(rows: Sequence[Row]) -> Section:
+    cells = []
+    for (name, method), own in grouped((row for row in rows if row.instance_class), "instance_class", "method").items():
+        figures = []
+        for field, scale in (("objective", 1), ("gap", 100), ("deviation", 100)):
+            figures += _spread([value for row in own if (value := getattr(row, field)) is not None], scale)
+        cells.append([name, method, f"{sum(row.objective is not None for row in own)}/{len(own)}", *figures])
+    header = ("class", "method", "valid", "objective", "sd", "gap %", "sd", "deviation %", "sd")
+    return Section("By class", "Mean and standard deviation over the valid runs.", grid=Grid(header, cells, 2))
 
 
 def _by_instance(rows: Sequence[Row]) -> Section:
@@ -127,7 +145,7 @@ def write_results(rows: Sequence[Row], folder: Path) -> None:
 
 def write_study(rows: Sequence[Row], folder: Path, *, complete: bool) -> None:
     write_results(rows, folder)
-    tables = [by_method(rows), _by_instance(rows), *_tests(rows)]
+    tables = [by_method(rows), _by_instance(rows), _by_class(rows), *_tests(rows)]
     for name, render in (("tables.md", markdown_table), ("tables.tex", latex_table)):
         write_text(
             folder / name, "\n".join(render(table.title, table.note, table.grid) for table in tables if table.grid)

@@ -69,10 +69,13 @@ def require_plant(problem: str, source: str, reading: Reading) -> None:
 
 
 def read_instance(path: Path, layouts: Layouts, reading: Reading) -> Instance:
-    sheets = read_sheets(path, reading.encoding)
-    problem = _problem_of(sheets, str(path), layouts, reading)
-    require_plant(problem, str(path), reading)
-    return _from_sheets(sheets, str(path), layouts[problem], reading, settings.is_first_version(sheets))
+    return read_sheets_as_instance(read_sheets(path, reading.encoding), str(path), layouts, reading)
+
+
+def read_sheets_as_instance(sheets: list[Sheet], source: str, layouts: Layouts, reading: Reading) -> Instance:
+    problem = _problem_of(sheets, source, layouts, reading)
+    require_plant(problem, source, reading)
+    return _from_sheets(sheets, source, layouts[problem], reading, settings.is_first_version(sheets))
 
 
 def read_again(instance: Instance, source: str, layout: Layout[Any, Any], reading: Reading) -> Instance:
