@@ -14,6 +14,7 @@ from maintopt.models.tolerances import SOLVER_FEASIBILITY
 
 SMALLEST, LARGEST = 1.0, 2.0**12  # sizes between these are left as they are
 NEGLIGIBLE = 1e-6  # of a row's largest term
+LEAST_COST = 1e-5  # once scaled: a solver may pass over a smaller gain
 HUGE = 1e8  # beside such a term, solvers lose sight of far larger shares than that
 
 
@@ -124,7 +125,8 @@ class Conditioned:
         dearest = np.abs(program.cost).max(initial=0)
         self.cost_scale = float(_power_of_two(np.array([dearest]), 1.0)[0])
         self.allowance = SOLVER_FEASIBILITY * float(dearest)
-        unseen = (program.cost > 0) & (program.cost < self.allowance) & (program.lower >= 0)
+        least_seen = max(self.allowance, LEAST_COST * self.cost_scale)
+        unseen = (program.cost > 0) & (program.cost < least_seen) & (program.lower >= 0)
         self.program = replace(program, offset=0.0, cost=np.where(unseen, 0.0, program.cost) / self.cost_scale)
 
     def bound(self, claimed: float) -> float:
