@@ -56,7 +56,9 @@ def solve(plan, seconds, workers):
                 ways.append(way := model.new_bool_var(""))
                 model.add_linear_expression_in_domain(start, cp_model.Domain.from_values(starts)).only_enforce_if(way)
                 model.add(end == start + length).only_enforce_if(way)
-                on_machine[job.machine].append(model.new_optional_fixed_size_interval_var(start, length, way, ""))
+                on_machine[job.machine or (job.id,)].append(
+                    model.new_optional_fixed_size_interval_var(start, length, way, "")
+                )
                 seats = []
                 for pool in group:
                     for teams in range(1 if group[1:] else job.teams_needed, job.teams_needed + 1):

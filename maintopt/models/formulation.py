@@ -9,6 +9,7 @@ from typing import Any, Generic
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.opt import ProblemFormat
 from pyomo.repn import generate_standard_repn
 
 from maintopt import limits
@@ -149,9 +150,10 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
     def export(self, target: Path) -> None:
         """Write the model as .mps or .lp."""
         options: dict[str, Any] = {"labeler": Labeler()}
-        if target.suffix.lower() == ".mps":
+        is_mps = target.suffix.lower() == ".mps"
+        if is_mps:
             options["skip_objective_sense"] = True  # minimising is the default, and CBC rejects the section
-        self.model.write(str(target), format=target.suffix.lower()[1:], io_options=options)
+        self.model.write(str(target), format=ProblemFormat.mps if is_mps else ProblemFormat.cpxlp, io_options=options)
 
     def _start(self, variables: list[Any]) -> Array | None:
         if self.start is None:
