@@ -97,11 +97,14 @@ def _scaled(program: Program) -> tuple[Program, Array]:
     ends = p.values[dropped] * np.array([p.lower, p.upper])[:, p.columns[dropped]]
     row_lower = p.row_lower - np.bincount(rows[dropped], ends.max(axis=0), len(largest))
     row_upper = p.row_upper - np.bincount(rows[dropped], ends.min(axis=0), len(largest))
+    # Scaling a row down can leave less room in it than the solver's tolerance, and presolve then calls it infeasible.
+    has_continuous = np.bincount(rows, ~p.integer[p.columns], len(largest)) > 0
+    room = np.where(has_continuous & (row_scale > 1) & p.integer.any(), 2 * SOLVER_FEASIBILITY, 0.0)
     kept = ~dropped
     scaled = Program(
         p.offset,
         *(p.cost * column_scale, p.lower / column_scale, p.upper / column_scale, p.integer),
-        *(row_lower / row_scale, row_upper / row_scale),
+        *(row_lower / row_scale - room, row_upper / row_scale + room),
         row_first=np.searchsorted(rows[kept], np.arange(len(largest) + 1)),
         columns=p.columns[kept],
         values=(p.values * column_scale[p.columns] / row_scale[rows])[kept],
