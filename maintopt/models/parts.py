@@ -65,7 +65,9 @@ class PartSolver:
             outcome = self._known.get(key) or backend.solve(part, share, gap=gap, on_bound=raise_part)
             if outcome.finished:
                 self._known[key] = outcome
-            if outcome.solution is not None:
+            # A solver that is cut short may have only a solution far dearer than a known plan, which would mislead.
+            room = run.ledger.target() - program.offset - sum(bounds) + bounds[index]
+            if outcome.solution is not None and (outcome.finished or outcome.objective <= room):
                 solution[columns] = outcome.solution
             finished &= outcome.finished
             if outcome.bound < math.inf:  # a relaxation always has a solution, whatever a solver says

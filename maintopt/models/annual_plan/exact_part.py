@@ -118,8 +118,8 @@ class ExactPart:
         return retimed(exact, chosen)
 
 
-def neighbourhood(ticks: Ticks, seed: int, size: int) -> list[int]:
-    """The seed, and one by one the job that must spend most time on the machines and teams of those chosen."""
+def neighbourhood(ticks: Ticks, seed: int, size: int, *, with_teams: bool) -> list[int]:
+    """The seed, and one by one the job that must spend most time on the machines, or also the teams, of those chosen."""
     e, last, p = ticks.earliest, ticks.latest, ticks.duration
     span = int(last[seed] - e[seed])
     near = np.flatnonzero(ticks.placeable & (p > 0) & (e < last[seed] + 3 * span) & (last > e[seed] - 3 * span))
@@ -127,7 +127,8 @@ def neighbourhood(ticks: Ticks, seed: int, size: int) -> list[int]:
     while len(chosen) < size:
         j = chosen[-1]
         teams = sum(len(ticks.pools[q].teams) for q in ticks.options[j])
-        shared = (ticks.machine[near] == ticks.machine[j]) + (ticks.skill[near] == ticks.skill[j]) / teams**0.5
+        same_teams = with_teams & (ticks.skill[near] == ticks.skill[j])
+        shared = (ticks.machine[near] == ticks.machine[j]) + same_teams / teams**0.5
         overlap = (np.minimum(last[near], last[j]) - np.maximum(e[near], e[j])).clip(0)
         pull += shared * (overlap / (last[near] - e[near])) ** 2 * p[near] / (last[j] - e[j] + 1) / len(chosen) ** 0.5
         pull[near == j] = -np.inf

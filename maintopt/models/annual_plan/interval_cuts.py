@@ -17,6 +17,7 @@ from maintopt.runtime.jit import Array, allocating_kernel, inner, whole
 
 WORK_PER_JOB = 1500
 MOST_UNITS = 24
+LONG_PERIODS = 6
 
 
 class Cut(NamedTuple):
@@ -178,7 +179,11 @@ class Separator:
             closes = np.unique(np.concatenate([times[:, 1], tight[:, 0] + tight[:, 2]]))
             reach = max(50, WORK_PER_JOB * len(times) // (len(opens) * min(len(closes), 40)))
             gaps = np.array(free, np.int64).reshape(-1, 3)
-            self._seen[number], self._periods[number] = state, _scan(times, shares, gaps, copies, opens, closes, reach)
+            periods = _scan(times, shares, gaps, copies, opens, closes, reach)
+            if reach < len(times):  # periods with more jobs than that, up to the whole plan, begin at a few times only
+                few = opens[:: 1 + len(opens) // LONG_PERIODS].copy()
+                periods = np.vstack([periods, _scan(times, shares, gaps, copies, few, closes, len(times))])
+            self._seen[number], self._periods[number] = state, periods
         return self._periods[number]
 
     def violated(self, accepted: Array, opened: Array) -> Iterator[Cut]:

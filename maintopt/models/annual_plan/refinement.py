@@ -1,9 +1,11 @@
 """Tightens the relaxation until it meets the best plan: cuts on periods, the preemptive model, then exact parts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from maintopt.models.program import Outcome, Program
 from maintopt.instances.annual_plan.arrays import Hint, Ticks
 from maintopt.models import backend
 from maintopt.models.annual_plan.exact_part import MOST_STEPS, ExactPart, neighbourhood
@@ -12,12 +14,11 @@ from maintopt.models.annual_plan.relaxation import Relaxation, spread_size
 from maintopt.models.annual_plan.shift_bins import ShiftBins
 from maintopt.models.conditioning import cost_unit
 from maintopt.models.parts import PartSolver
-from maintopt.models.program import Program
 from maintopt.runtime.run import Run
 
 MOST_SPREAD_VARIABLES = 400_000
 MOST_EXACT_JOBS = 400
-MOST_WAYS_IN_SHIFTS = 40_000
+IN_SHIFTS = "whole jobs in shifts"
 
 
 class _Refinement:
@@ -62,29 +63,28 @@ class _Refinement:
         if len(jobs) and spread_size(self.ticks, jobs) <= MOST_SPREAD_VARIABLES:
             self.settle(run, "preemptive relaxation with whole-job cuts", jobs.tolist())
 
-    def _solve(self, program: Program, run: Run, method: str) -> np.ndarray | None:
-        ledger, fixed = run.ledger, self.ticks.fixed_cost
-        lp = backend.solve_relaxed(program, run)
+    def _solve_shifts_relaxed(self, relaxation: Relaxation, program: Program, run: Run) -> Outcome | None:
+        lp, fixed = backend.solve_relaxed(program, run), self.ticks.fixed_cost
         if lp.solution is None or not lp.finished:
             return None
-        ledger.raise_bound(fixed + self.parts.rounded(lp.bound - fixed), f"{method} (LP)")
-        return self.parts.solve(program, run, lp, lambda bound: ledger.raise_bound(bound, method)).solution
+        run.ledger.raise_bound(fixed + self.parts.rounded(lp.bound - fixed), f"{IN_SHIFTS} (LP)")
+        accepted, opened = relaxation.read(lp.solution)
+        self.advise(accepted, np.ceil(opened - 1e-6))
+        return lp
 
     def fill_shifts(self, bins: ShiftBins, run: Run) -> None:
-        """First for each machine alone, and then with the teams, if that model is small enough."""
+        """Put whole jobs into shifts. The LP is several times quicker with every team open for free, so that comes first."""
         ways = bins.ways()
-        is_small = sum(map(len, ways.values())) <= MOST_WAYS_IN_SHIFTS
-        alone = run.within(run.left() / 4) if is_small else run
-        solution = self._solve(bins.on_machines(ways).program(), alone, "whole jobs in each machine's shifts")
-        if solution is not None:
-            accepted = self.ticks.placeable.astype(float)
-            accepted[list(bins.dropped)] = 1 - solution[list(bins.dropped.values())]
-            self.advise(accepted, np.array([len(pool.teams) for pool in self.ticks.pools]))
-        if is_small and not run.over():
-            relaxation = Relaxation(self.ticks, [], bins.jobs)
-            bins.add_to(relaxation.builder, ways, relaxation.dropped, relaxation.opened)
-            if (solution := self._solve(relaxation.builder.program(), run, "whole jobs in shifts")) is not None:
-                self.advise(*relaxation.read(solution))
+        relaxation = Relaxation(self.ticks, [], ways)
+        bins.add_to(relaxation.builder, ways, relaxation.dropped, relaxation.opened)
+        program = relaxation.builder.program()
+        cost, lower = program.cost.copy(), program.lower.copy()
+        cost[relaxation.opened], lower[relaxation.opened] = 0, program.upper[relaxation.opened]
+        self._solve_shifts_relaxed(relaxation, replace(program, cost=cost, lower=lower), run)
+        if (lp := self._solve_shifts_relaxed(relaxation, program, run)) is not None:
+            solution = self.parts.solve(program, run, lp, lambda b: run.ledger.raise_bound(b, IN_SHIFTS)).solution
+            assert solution is not None
+            self.advise(*relaxation.read(solution))
 
     def disputed(self) -> list[int]:
         """Jobs that the relaxation accepts and the best plan outsources, or does with a team over the quota."""
@@ -100,7 +100,7 @@ class _Refinement:
         slack = (ticks.latest - ticks.earliest)[jobs] / ticks.duration[jobs]
         return jobs[np.lexsort((slack, team[jobs] >= 0))].tolist()
 
-    def look_closer(self, run: Run, size: int) -> bool:
+    def look_closer(self, run: Run, size: int, *, with_teams: bool) -> bool:
         """Solve the surroundings of each disputed job exactly. True if that gave a cut."""
         covered: set[int] = set()
         found = []
@@ -109,7 +109,7 @@ class _Refinement:
                 break
             if seed in covered:
                 continue
-            jobs = neighbourhood(self.ticks, seed, size)
+            jobs = neighbourhood(self.ticks, seed, size, with_teams=with_teams)
             covered.update(jobs)
             part = ExactPart(self.coarse, jobs, self.opened, self.cuts)
             if (key := (*jobs, -1, *self.opened[part.pools].astype(int))) in self.looked_at:
@@ -147,8 +147,9 @@ def refine(ticks: Ticks, run: Run) -> None:
     while size < min(placeable, 100) and not run.over():
         if size == 16:
             state.spread(run.within(run.left() / 3), 0.7)
-        while state.look_closer(run.within(run.left() / 2), size):
-            state.settle(run, "preemptive relaxation with cuts from exact parts", [])
+        for with_teams in (False, True):  # a machine alone is far easier to solve, so its parts may be larger
+            while state.look_closer(run.within(run.left() / 2), size * (2 - with_teams), with_teams=with_teams):
+                state.settle(run, "preemptive relaxation with cuts from exact parts", [])
         size *= 2
     if placeable <= MOST_EXACT_JOBS:
         state.solve_whole(run)

@@ -1,5 +1,6 @@
 """Where jobs cannot pause, each shift is a bin: a relaxation that puts whole jobs into the shifts of pools and machines."""
 
+import itertools
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,7 +14,8 @@ from maintopt.models.program import Array, Builder
 
 FOREVER = 2**62
 MOST_JOBS_A_SHIFT = 12  # with more, whole jobs fill it almost as well as hours do
-MOST_THRESHOLDS = 4
+MOST_THRESHOLDS = 12
+MOST_WAYS = 250_000
 
 
 class Bin(NamedTuple):
@@ -34,8 +36,10 @@ def _shares(durations: set[int], length: int) -> Iterator[dict[int, float]]:
     yield {p: p / length for p in durations}
     for k in (1, 2, 3):
         yield {p: (k + 1) * p // length / k if (k + 1) * p % length else p / length for p in durations}
-    short = sorted({p for p in durations if 2 * p <= length and p + max(durations) > length})
-    for least in short[:: 1 + len(short) // MOST_THRESHOLDS]:  # beside a long job, there is no room for one this long
+    # For each long job, the shortest job that finds no room beside it. The long one then counts as a whole bin.
+    short = [p for p in durations if 2 * p <= length]
+    misfits = {min((p for p in short if p + long > length), default=0) for long in durations.difference(short)}
+    for least in sorted(misfits - {0})[:: 1 + len(misfits) // MOST_THRESHOLDS]:
         yield {p: 1.0 if p > length - least else p / length * (p >= least) for p in durations}
 
 
@@ -51,6 +55,12 @@ class ShiftBins:
         return bool(self.jobs) and np.median(lengths) <= MOST_JOBS_A_SHIFT * self.ticks.duration[self.jobs].mean()
 
     def ways(self) -> dict[int, list[Way]]:
+        """Each job's choice of shifts. Where there are too many in all, the jobs with the widest choice are left out."""
+        ways = sorted(self._all_ways().items(), key=lambda item: len(item[1]))
+        kept = np.cumsum([len(own) for _, own in ways]) <= MOST_WAYS
+        return dict(sorted(itertools.compress(ways, kept)))
+
+    def _all_ways(self) -> dict[int, list[Way]]:
         ticks, pools_of = self.ticks, defaultdict[int, set[int]](set)
         for j in self.jobs:
             pools_of[ticks.machine[j]].update(ticks.options[j])
@@ -86,30 +96,6 @@ class ShiftBins:
                     builder.row([*terms, (teams, -1 - 1e-12)], upper=0)
                 elif sum(value for _, value in terms) > 1 + 1e-9:
                     builder.row(terms, upper=1 + 1e-12)
-
-    def on_machines(self, ways: dict[int, list[Way]]) -> Builder:
-        """With teams for free. A job that has a shift with room for all comers is left out, which may make room in others."""
-        ticks, builder = self.ticks, Builder()
-        builder.offset = ticks.fixed_cost
-        bins = {j: list(dict.fromkeys(way.machine_bin for way in own)) for j, own in ways.items()}
-        load: dict[Bin, int] = defaultdict(int)
-        for j, own in bins.items():
-            for room in own:
-                load[room] += int(ticks.duration[j])
-        while easy := [j for j, own in bins.items() if any(load[room] <= room.end - room.start for room in own)]:
-            for j in easy:
-                for room in bins.pop(j):
-                    load[room] -= int(ticks.duration[j])
-        contents = defaultdict(list)
-        self.dropped = {j: builder.variable(ticks.penalty[j], integer=True) for j in bins}
-        for j, own in bins.items():
-            chosen = [builder.variable(integer=True) for _ in own]
-            builder.row([(variable, 1) for variable in (self.dropped[j], *chosen)], 1, 1)
-            for room, variable in zip(own, chosen, strict=True):
-                contents[room].append((j, variable))
-        for room, held in contents.items():
-            self._add_bin(builder, room, held)
-        return builder
 
     def add_to(self, builder: Builder, ways: dict[int, list[Way]], dropped: Array, opened: list[int]) -> None:
         """Both kinds of bin, in a model that has a variable for each job left out and for each pool's teams."""
