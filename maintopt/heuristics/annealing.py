@@ -1,5 +1,6 @@
 """Drives annealing walkers in cycles, each longer than the last, so that the search is good whenever it is stopped."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol
@@ -43,6 +44,8 @@ def anneal(
     pace = Pace(run, max(1, min(shortest // 20, (run.iterations or shortest) // 20, longest_slice)))
     cycle, began, length, speed, is_last = 0, 0, float(shortest), 0.0, False
     for moves in pace:
+        while ledger.search_rests and not run.over():
+            time.sleep(0.02)
         left = run.left() * speed if run.iterations is None else run.iterations - pace.done
         if not is_last and pace.done - began >= length:
             cycle, began, length = cycle + 1, pace.done, length * growth

@@ -1,10 +1,10 @@
 """One job on one machine, in all scenarios at once."""
 
 from maintopt.instances.flow_shop.arrays import Line
-from maintopt.runtime.jit import Array, inner
+from maintopt.runtime.jit import Array, inlined
 
 
-@inner
+@inlined
 def run_job(line: Line, i: int, job: int, mask: int, used: Array, source: int, target: int) -> int:
     """Maintain machine i and run a job. Returns the activities whose intervals it would overrun.
 

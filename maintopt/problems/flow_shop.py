@@ -10,7 +10,7 @@ from pydantic import Field
 from maintopt import limits
 from maintopt.instances.flow_shop import Distributions, FlowShop, Job, Machine, Schedule, Stop
 from maintopt.instances.flow_shop.generator import combinations_of, generate, triangular
-from maintopt.problems.methods import common
+from maintopt.problems.methods import COMMON, common
 from maintopt.problems.parameters import Count, Parameters, Share, Size, default
 from maintopt.problems.problem import Method, Problem
 from maintopt.runtime.run import Run
@@ -112,11 +112,24 @@ class FlowShopProblem(Problem[FlowShop, Schedule]):
 
         search(instance, run)
 
+    def perform(self, method: str, instance: FlowShop, run: Run, parameters: Parameters) -> None:
+        """Our own methods end by dropping the maintenance that gains nothing."""
+        super().perform(method, instance, run, parameters)
+        objective, schedule = run.ledger.best()
+        if method in COMMON and schedule is not None and schedule.maintenance and not run.ledger.stopped:
+            from maintopt.heuristics.flow_shop.tidying import tidied
+
+            if (tidy := tidied(instance, schedule)) != schedule:
+                verdict = check(instance, tidy)
+                if verdict.objective is not None and verdict.objective <= objective * (1 + 1e-12):
+                    run.ledger.accept(tidy, verdict, force=True)
+
     def plain_schedule(self, instance: FlowShop) -> Schedule:
-        """By due date, with every activity before every job."""
+        """By due date, with every activity that has an interval before every job."""
         order = tuple(job.id for job in sorted(instance.jobs, key=lambda job: job.due))
-        places = itertools.product(instance.machines, order[1:] if instance.activities else ())
-        stops = (Stop(machine=machine.id, before=job, activities=instance.activities) for machine, job in places)
+        needed = {m.id: tuple(itertools.compress(instance.activities, m.intervals)) for m in instance.machines}
+        places = itertools.product(needed, order[1:])
+        stops = (Stop(machine=m, before=job, activities=needed[m]) for m, job in places if needed[m])
         return Schedule(sequence=order, maintenance=tuple(stops))
 
     def prove(self, instance: FlowShop, run: Run) -> None:

@@ -59,6 +59,17 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """As `inner`, for a small function in a hot loop, where handing over tuples of arrays costs more than its work."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
+def inlined_sum(function: Function) -> Function:
+    """As `inlined`, and sums may be taken in any order, so that they use vector instructions."""
+    options = {"forceinline": True, "fastmath": {"reassoc", "nsz"}} | _OPTIONS
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **options)(function))
+
+
 def allocating_kernel(function: Function) -> Function:
     return _compile(function, _nrt=True)
 

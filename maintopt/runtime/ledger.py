@@ -60,6 +60,7 @@ class Ledger:
         self.cross_checks = 0
         self.withdrawn = False
         self.stopped = False
+        self.search_rests = False  # while a prover can use every core better
         self._check = check
         self._lock = threading.RLock()
         self._unchecked: Callable[[], Any] | None = None

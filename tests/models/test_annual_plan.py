@@ -9,7 +9,10 @@ import pytest
 import maintopt
 from maintopt.instances.annual_plan import AnnualPlan
 from maintopt.instances.annual_plan.arrays import Ticks
+from maintopt.models import highs
 from maintopt.models.annual_plan.interval_cuts import Separator
+from maintopt.models.annual_plan.unbroken import keep_unbroken
+from maintopt.models.program import Builder
 from tests.support import SEEDS, assert_three_way
 
 
@@ -96,6 +99,21 @@ def test_cuts_know_that_jobs_come_whole():
     assert cut.weights.sum() == pytest.approx(13) and cut.pool_room == {0: 6}
 
 
+@pytest.mark.parametrize("seed", range(25))
+def test_the_model_of_unbroken_jobs_is_exact_for_one_machine(seed):
+    rng = random.Random(seed)
+    windows = [(rng.randrange(8), rng.randrange(1, 5), rng.randrange(4)) for _ in range(6)]
+    jobs = [
+        {"id": j, "skill": "s", "machine": "M", "earliest": opens, "duration": hours, "latest": opens + hours + spare}
+        | {"penalty": rng.randrange(1, 10)}
+        for j, (opens, hours, spare) in enumerate(windows)
+    ]
+    plan, builder = AnnualPlan(jobs=jobs, teams=[{"id": "T", "skills": ["s"], "cost": 0}]), Builder()
+    dropped = np.array([builder.variable(job.penalty, integer=True) for job in plan.jobs])
+    keep_unbroken(Ticks(plan), builder, list(range(6)), dropped)
+    assert highs.solve(builder.program(), 60).objective == pytest.approx(brute_force(plan))
+
+
 def test_a_users_own_constraint_changes_the_plan():
     plan = maintopt.read("example:four-jobs")
     formulation = maintopt.formulate(plan)
@@ -108,7 +126,10 @@ def test_a_model_too_large_is_refused_with_its_size():
         maintopt.solve(maintopt.read("example:plant"), "milp")
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("04_00300_00075_00181", 35), ("01_00300_00158_00179", 1931)])
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [("04_00300_00075_00181", 35), ("01_00300_00158_00179", 1931), ("03_02400_00130_00603", 36_933)],
+)
 def test_real_plans_are_proven(benchmarks, name, optimum):
     result = maintopt.solve(maintopt.read(benchmarks / f"annual-plan/LTPMSP_{name}.txt"), time_limit=120)
     assert (result.status, result.objective) == ("optimal", optimum)

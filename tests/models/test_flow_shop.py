@@ -3,10 +3,14 @@ import math
 import random
 import statistics
 
+import numpy as np
 import pytest
 
 import maintopt
 from maintopt.instances.flow_shop import Distribution, FlowShop
+from maintopt.instances.flow_shop.arrays import make_line, to_schedule
+from maintopt.models.flow_shop.patterns import Chains, least_to_go
+from maintopt.models.flow_shop.windows import Answer, Windows
 from tests.support import SEEDS, assert_three_way
 
 TABLE_16 = {
@@ -123,3 +127,71 @@ def test_fresh_draws_show_the_chance_and_place_of_an_overrun():
 def test_distributions_have_their_mean_and_spread(fields, mean, sd):
     values = [Distribution(**fields).quantile((i + 0.5) / 5000) for i in range(5000)]
     assert (statistics.fmean(values), statistics.pstdev(values)) == pytest.approx((mean, sd), abs=0.03)
+
+
+def tight_machine(seed, jobs):
+    shape = {"machines": 1, "activities": 2, "scenarios": 3, "mif": 30 + 5 * (seed % 4), "states": 2 + seed % 3}
+    return maintopt.generate("flow-shop", jobs, seed=seed, params=shape)
+
+
+def can_run(shop, pattern):
+    """By the checker: the first jobs of some order run through the pattern, with full stops after it."""
+    masks = np.array([0, *pattern, *[3] * (len(shop.jobs) - len(pattern) - 1)])
+    orders = itertools.permutations(range(len(shop.jobs)))
+    return any(maintopt.check(shop, to_schedule(shop, np.array(order), masks)).feasible for order in orders)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_pattern_is_impossible_only_if_the_checker_passes_no_jobs_through_it(seed):
+    shop = tight_machine(seed, 5)
+    windows = Windows(make_line(shop, bounding=True), 0, np.zeros(1, np.int64))
+    patterns = [pattern for stops in (1, 2, 3, 4) for pattern in itertools.product(range(3), repeat=stops)]
+    answers = {pattern: windows.answer(pattern, 10**6) for pattern in patterns}
+    assert answers == {pattern: Answer(can_run(shop, pattern)) for pattern in patterns}
+    assert len(set(answers.values())) == 2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_cheapest_chain_is_the_cheapest_that_jobs_can_run_through(seed):
+    shop = tight_machine(seed, 4)
+    chains = Chains(make_line(shop, bounding=True), 0, np.zeros(1, np.int64))
+    assert chains.tighten(10**6, [()])
+    valid = (chain for chain in itertools.product(range(4), repeat=3) if can_run(shop, chain))
+    assert 0 < least_to_go(chains.after, chains.cost, 3)[-1, 0] <= min(chains.cost[list(c)].sum() for c in valid) + 1e-9
+
+
+def without_wear(shop, interval):
+    machines = tuple(m.model_copy(update={"intervals": (interval,) * len(m.intervals)}) for m in shop.machines)
+    return shop.model_copy(update={"machines": machines})
+
+
+@pytest.mark.parametrize("interval", [None, 1e9])
+def test_where_no_stop_can_help_the_search_finds_the_best_order(interval):
+    shop = without_wear(maintopt.generate("flow-shop", 6, seed=1, params={"scenarios": 3, "ddtf": 6}), interval)
+    orders = itertools.permutations(job.id for job in shop.jobs)
+    best = min(maintopt.check(shop, {"sequence": order}).objective for order in orders)
+    result = maintopt.solve(shop, "search", iterations=2000)
+    assert (result.objective, result.schedule.maintenance) == (pytest.approx(best), ()) and best > 0
+
+
+def test_an_order_longer_than_the_lanes_is_improved_and_priced_as_the_checker_does():
+    shop = without_wear(maintopt.generate("flow-shop", 90, params={"scenarios": 2, "ddtf": 8}), None)
+    by_due = {"sequence": [job.id for job in sorted(shop.jobs, key=lambda job: job.due)]}
+    result = maintopt.solve(shop, "search", iterations=5000)
+    assert result.history[-1].objective == pytest.approx(result.objective)
+    assert result.objective < 0.9 * maintopt.check(shop, by_due).objective
+
+
+@pytest.mark.parametrize("method", ["search", "auto"])
+def test_no_activity_can_be_dropped_at_no_cost(method):
+    shop = maintopt.generate("flow-shop", 16, params={"scenarios": 2, "ddtf": 0.5, "mif": 80})
+    machines = tuple(machine.model_copy(update={"parts_costs": (0, 0, 0)}) for machine in shop.machines)
+    shop = shop.model_copy(update={"machines": machines, "labour_rate": 0})
+    result = maintopt.solve(shop, method, iterations=3000)
+    stops = [stop.model_dump() for stop in result.schedule.maintenance]
+    assert stops
+    for stop, activity in ((stop, activity) for stop in stops for activity in stop["activities"]):
+        less = stop | {"activities": [other for other in stop["activities"] if other != activity]}
+        schedule = {"sequence": result.schedule.sequence, "maintenance": [less if s is stop else s for s in stops]}
+        verdict = maintopt.check(shop, schedule)
+        assert not verdict.feasible or verdict.objective > result.objective

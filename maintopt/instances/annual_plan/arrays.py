@@ -31,6 +31,7 @@ class Hint(NamedTuple):
 
     wanted: Array
     quota: Array
+    fits_machines: bool = False  # the wanted jobs are known to fit on the contested machines
 
 
 def last_needed(instance: AnnualPlan, edges: Iterable[float]) -> int:

@@ -1,23 +1,27 @@
 """Tightens the relaxation until it meets the best plan: cuts on periods, the preemptive model, then exact parts."""
 
+import itertools
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from maintopt.models.program import Outcome, Program
 from maintopt.instances.annual_plan.arrays import Hint, Ticks
 from maintopt.models import backend
 from maintopt.models.annual_plan.exact_part import MOST_STEPS, ExactPart, neighbourhood
 from maintopt.models.annual_plan.interval_cuts import Cut, Separator
 from maintopt.models.annual_plan.relaxation import Relaxation, spread_size
 from maintopt.models.annual_plan.shift_bins import ShiftBins
+from maintopt.models.annual_plan.unbroken import keep_unbroken
 from maintopt.models.conditioning import cost_unit
 from maintopt.models.parts import PartSolver
+from maintopt.models.program import Outcome, Program
 from maintopt.runtime.run import Run
 
 MOST_SPREAD_VARIABLES = 400_000
 MOST_EXACT_JOBS = 400
+MOST_UNBROKEN_JOBS = 400
+FIRST_PART_JOBS = 8
 IN_SHIFTS = "whole jobs in shifts"
 
 
@@ -29,13 +33,16 @@ class _Refinement:
         self.parts = PartSolver(self.unit)
         self.cuts: list[Cut] = []
         self.accepted, self.opened = np.zeros(len(ticks.penalty)), np.zeros(len(ticks.pools))
+        self.unbroken: dict[int, list[int]] = {}  # by machine
         self.looked_at: set[tuple[int, ...]] = set()
 
     def settle(self, run: Run, method: str, spread: list[int]) -> None:
         """Solve the relaxation and add the cuts that its solution breaks, first as an LP and then whole, until none is."""
         ledger, fixed = run.ledger, self.ticks.fixed_cost
         while not run.over():
-            relaxation = Relaxation(self.ticks, self.cuts, spread)
+            relaxation = Relaxation(self.ticks, self.cuts, itertools.chain(spread, *self.unbroken.values()))
+            for jobs in self.unbroken.values():
+                keep_unbroken(self.ticks, relaxation.builder, jobs, relaxation.dropped)
             relaxation.spread_hours(spread)
             program = relaxation.builder.program()
             outcome = backend.solve_relaxed(program, run)
@@ -50,12 +57,13 @@ class _Refinement:
                 assert outcome.solution is not None
                 self.advise(*relaxation.read(outcome.solution))
                 if not (cuts := list(self.separator.violated(self.accepted, self.opened))):
+                    self.advise(self.accepted, self.opened, fits_machines=outcome.finished and bool(self.unbroken))
                     return
             self.cuts += cuts
 
-    def advise(self, accepted: np.ndarray, opened: np.ndarray) -> None:
+    def advise(self, accepted: np.ndarray, opened: np.ndarray, *, fits_machines: bool = False) -> None:
         self.accepted, self.opened = accepted.round(), opened.round()
-        self.run.ledger.advise(Hint(self.accepted > 0, self.opened))
+        self.run.ledger.advise(Hint(self.accepted > 0, self.opened, fits_machines))
 
     def spread(self, run: Run, level: float) -> None:
         """The preemptive model, on the jobs of periods loaded to `level`: elsewhere it is unlikely to bind."""
@@ -85,6 +93,18 @@ class _Refinement:
             solution = self.parts.solve(program, run, lp, lambda b: run.ledger.raise_bound(b, IN_SHIFTS)).solution
             assert solution is not None
             self.advise(*relaxation.read(solution))
+
+    def keep_jobs_unbroken(self, run: Run) -> None:
+        """Model exactly each machine on which the best plan, or the relaxation, leaves out a job."""
+        ticks, schedule = self.ticks, run.ledger.best()[1]
+        team, real = ticks.placement(schedule.jobs if schedule else ())[0], ticks.placeable & (ticks.duration > 0)
+        for machine in np.unique(ticks.machine[real & ((team < 0) | (self.accepted == 0))]).tolist():
+            jobs = np.flatnonzero(real & (ticks.machine == machine))
+            if 1 < len(jobs) <= MOST_UNBROKEN_JOBS:
+                self.unbroken[machine] = jobs.tolist()
+        if self.unbroken:
+            self.settle(run, "relaxation with exact machines and whole-job cuts", [])
+        self.unbroken.clear()
 
     def disputed(self) -> list[int]:
         """Jobs that the relaxation accepts and the best plan outsources, or does with a team over the quota."""
@@ -122,6 +142,10 @@ class _Refinement:
         self.cuts += found
         return bool(found)
 
+    def cut_by_parts(self, run: Run, size: int, *, with_teams: bool) -> None:
+        while self.look_closer(run.within(run.left() / 2), size, with_teams=with_teams):
+            self.settle(run, "preemptive relaxation with cuts from exact parts", [])
+
     def solve_whole(self, run: Run) -> None:
         ticks, exact, method = self.ticks, Ticks(self.ticks.instance), "exact model with whole-job cuts"
         part = ExactPart(self.coarse, np.flatnonzero(ticks.placeable).tolist(), np.zeros(len(ticks.pools)), self.cuts)
@@ -143,13 +167,14 @@ def refine(ticks: Ticks, run: Run) -> None:
     if (bins := ShiftBins(ticks)).are_tight():
         state.fill_shifts(bins, run.within(run.left() * (0.5 if placeable <= MOST_EXACT_JOBS else 0.95)))
     state.settle(run, "preemptive relaxation on periods, with whole-job cuts", [])
-    size = 8
+    size = FIRST_PART_JOBS
     while size < min(placeable, 100) and not run.over():
-        if size == 16:
+        state.cut_by_parts(run, 2 * size, with_teams=False)  # a machine alone is far easier to solve
+        if size == FIRST_PART_JOBS:
+            state.keep_jobs_unbroken(run.within(run.left() / 4))
+        state.cut_by_parts(run, size, with_teams=True)
+        if size == FIRST_PART_JOBS:
             state.spread(run.within(run.left() / 3), 0.7)
-        for with_teams in (False, True):  # a machine alone is far easier to solve, so its parts may be larger
-            while state.look_closer(run.within(run.left() / 2), size * (2 - with_teams), with_teams=with_teams):
-                state.settle(run, "preemptive relaxation with cuts from exact parts", [])
         size *= 2
     if placeable <= MOST_EXACT_JOBS:
         state.solve_whole(run)

@@ -22,7 +22,7 @@ def _by_volume(line: Line, i: int, price: Array, hours: Array) -> Array:
     return (np.ceil(hours[:, None] / interval - 1e-9) - 1).clip(0) @ share
 
 
-def root_bound(line: Line, patterns: list[Array] | None = None) -> float:
+def root_bound(line: Line, automata: list[Array] | None = None) -> float:
     """Tardiness is convex, so mean times bound its mean; and the kth job to end is at best the one due kth."""
     times, mass = shortest_times(line), line.probability.sum()
     mean = times @ line.probability / mass
@@ -32,9 +32,9 @@ def root_bound(line: Line, patterns: list[Array] | None = None) -> float:
     for i in range(line.machines):
         hours = np.sort(times[i], axis=0).cumsum(axis=0).max(axis=1)
         cost, pause = (_by_volume(line, i, price[i], hours) for price in (costs, pauses))
-        if patterns is not None:
+        if automata is not None:
             for least, price in ((cost, costs[i]), (pause, pauses[i])):
-                np.maximum(least, [to_go[-1] for to_go in least_to_go(patterns[i], price, line.jobs - 1)], out=least)
+                np.maximum(least, least_to_go(automata[i], price, line.jobs - 1)[:, 0], out=least)
         maintenance += cost[-1]
         tails = heads[-1] + mean[-1] - heads[i] - mean[i]
         ends = np.maximum(ends, heads[i].min() + np.sort(mean[i]).cumsum() + pause + tails.min())

@@ -5,7 +5,7 @@ machine apart, all plans that may still lead below the limit, and the machines' 
 
 There are two such trees. In the scout, a plan that is cheaper and less worn than another stands in for both, with the
 earlier of their times. That keeps plans few and still bounds. The exact tree is grown for one order at a time,
-where the scout reaches a leaf, and starts from the scout's bounds.
+where the scout reaches a leaf. Each of its plans has a twin in the scout, and only goes where that has reached the leaf.
 """
 
 from typing import NamedTuple
@@ -14,10 +14,11 @@ import numpy as np
 
 from maintopt.instances.flow_shop.arrays import Line
 from maintopt.kernels.flow_shop import run_job
-from maintopt.runtime.jit import Array, inner, kernel
+from maintopt.runtime.jit import Array, inlined, inlined_sum, inner, kernel
 from maintopt.runtime.pointers import pointers
 
 LIMIT, FRONTIER, FOUND = 0, 1, 2
+NONE = -1
 
 
 class Guide(NamedTuple):
@@ -25,7 +26,7 @@ class Guide(NamedTuple):
 
     histories: int
     useful: Array  # [machine, set]: no other set is as good in every way
-    possible: Array  # [machine, pattern]
+    after: Array  # [machine, history, set]: the history after that stop; below 0 where it is ruled out
     to_go: Array  # [machine, stops to come, history]: maintenance cost
     tail: Array  # [machine, job, scenario]: the least time on the later machines
     cells: int
@@ -44,6 +45,10 @@ class Tree(NamedTuple):
     parent: Array
     mask: Array
     history: Array
+    twin: Array  # in the exact tree, the scout's plan; in the scout, the plan that stands in for this one, or NONE
+    child: Array  # the next three are the scout's, in both trees. [plan, set]: the plan after that stop, or NONE
+    cost_ahead: Array  # the least maintenance on a way from the plan to the leaf
+    all_ahead: Array  # the same, with all tardiness
     cost: Array
     promise: Array  # cost with what is to come; inf once the plan is dropped
     late_before: Array  # bounds on the tardiness cost of the jobs before this one, with it, and of all
@@ -62,7 +67,7 @@ class Tree(NamedTuple):
     best_mask: Array
 
 
-@inner
+@inlined
 def _beyond(t: Tree, bound: float) -> bool:
     if bound < t.result[LIMIT]:
         return False
@@ -70,7 +75,7 @@ def _beyond(t: Tree, bound: float) -> bool:
     return True
 
 
-@inner
+@inlined
 def _least_promise(line: Line, t: Tree, depth: int, i: int) -> float:
     least = np.inf
     for plan in range(t.first[depth * line.machines + i], t.first[depth * line.machines + i + 1]):
@@ -78,7 +83,7 @@ def _least_promise(line: Line, t: Tree, depth: int, i: int) -> float:
     return least
 
 
-@inner
+@inlined_sum
 def _lateness(line: Line, g: Guide, t: Tree, i: int, plan: int, job: int, rest: int, floor: int) -> None:
     """The job ends no earlier than through this plan, nor than row `floor` of `earliest` says."""
     late, mean, mass, tail = 0.0, 0.0, 0.0, (i * line.jobs + job) * line.width
@@ -91,7 +96,7 @@ def _lateness(line: Line, g: Guide, t: Tree, i: int, plan: int, job: int, rest: 
     t.all_late[plan] = max(t.all_late[plan], t.late[plan] + g.queue[((i << line.jobs) + rest) * g.cells + cell])
 
 
-@inner
+@inlined
 def _absorbs(line: Line, t: Tree, plan: int, other: int) -> bool:
     """Let a plan stand in for another too, if it costs no more and is no more worn in any scenario."""
     if t.cost[plan] > t.cost[other] or t.promise[plan] == np.inf or t.promise[other] == np.inf:
@@ -110,6 +115,7 @@ def _absorbs(line: Line, t: Tree, plan: int, other: int) -> bool:
     t.late_before[plan], t.late[plan] = min(t.late_before[plan], t.late_before[other]), min(t.late[plan], t.late[other])
     t.all_late[plan] = min(t.all_late[plan], t.all_late[other])
     t.promise[plan], t.promise[other] = min(t.promise[plan], t.promise[other]), np.inf
+    t.twin[other] = plan
     return True
 
 
@@ -124,11 +130,20 @@ def _extend(line: Line, g: Guide, t: Tree, depth: int, i: int, rest: int, others
         if t.promise[plan] == np.inf:
             continue
         for mask in range(line.sets if depth else 1):
-            pattern, stop = t.history[plan] * line.sets + mask, i * line.sets + mask
-            if depth and not (g.useful[stop] and g.possible[i * g.histories * line.sets + pattern]):
+            stop, twin = i * line.sets + mask, NONE
+            if t.is_scout:
+                t.child[plan * line.sets + mask] = NONE
+            else:
+                twin = t.child[t.twin[plan] * line.sets + mask]
+                if twin == NONE or _beyond(t, t.cost[plan] + line.stop_cost[stop] + others + t.all_ahead[twin]):
+                    continue
+            history = g.after[(i * g.histories + t.history[plan]) * line.sets + mask] if depth else 0
+            if history < 0 or (depth and not g.useful[stop]):
                 continue
-            history, cost = pattern & g.histories - 1 if depth else g.histories - 1, t.cost[plan] + line.stop_cost[stop]
-            promise = max(t.promise[plan], cost + g.to_go[to_go + history])
+            cost = t.cost[plan] + line.stop_cost[stop]
+            promise = max(
+                t.promise[plan], cost + g.to_go[to_go + history], 0.0 if t.is_scout else cost + t.cost_ahead[twin]
+            )
             if _beyond(t, promise + others + t.all_late[plan]):
                 continue
             if new == t.room:  # what cannot be stored stays unexplored, and its bound stands
@@ -141,6 +156,7 @@ def _extend(line: Line, g: Guide, t: Tree, depth: int, i: int, rest: int, others
                 t.end[new * width + s] = max(ready, t.earliest[i * width + s]) + t.used[(new + 1) * size - width + s]
             t.parent[new], t.mask[new], t.history[new], t.cost[new], t.promise[new] = plan, mask, history, cost, promise
             t.late_before[new], t.late[new], t.all_late[new] = t.late[plan], t.late[plan], t.all_late[plan]
+            t.twin[new] = twin
             _lateness(line, g, t, i, new, job, rest, i)
             if not _beyond(t, promise + others + t.all_late[new]):
                 for s in range(width):
@@ -149,6 +165,8 @@ def _extend(line: Line, g: Guide, t: Tree, depth: int, i: int, rest: int, others
                     if _absorbs(line, t, rival, new):
                         break
                     _absorbs(line, t, new, rival)
+                if t.is_scout:
+                    t.child[plan * line.sets + mask] = new if t.twin[new] == NONE else t.twin[new]
                 new += t.promise[new] < np.inf
     t.first[(depth + 1) * m + i + 1] = new
 
@@ -226,15 +244,35 @@ def _combine(line: Line, g: Guide, t: Tree, halt: Array) -> None:
 
 
 @inner
+def _look_back(line: Line, scout: Tree, i: int) -> None:
+    """From the leaf to the root, fill in what lies ahead of machine i's plans."""
+    for depth in range(line.jobs, -1, -1):
+        for plan in range(scout.first[depth * line.machines + i], scout.first[depth * line.machines + i + 1]):
+            is_kept = scout.promise[plan] < np.inf
+            is_leaf = is_kept and depth == line.jobs
+            cost, total = (0.0, scout.all_late[plan]) if is_leaf else (np.inf, np.inf)
+            for mask in range(0 if is_leaf or not is_kept else line.sets if depth else 1):
+                child, price = scout.child[plan * line.sets + mask], line.stop_cost[i * line.sets + mask]
+                while child != NONE and scout.twin[child] != NONE:
+                    child = scout.twin[child]
+                scout.child[plan * line.sets + mask] = child
+                if child != NONE:
+                    cost, total = min(cost, price + scout.cost_ahead[child]), min(total, price + scout.all_ahead[child])
+            scout.cost_ahead[plan], scout.all_ahead[plan] = cost, total
+
+
+@inner
 def _settle_order(line: Line, g: Guide, scout: Tree, t: Tree, halt: Array) -> None:
     m, n, late, rest = line.machines, line.jobs, 0.0, (1 << line.jobs) - 1
     for i in range(m):
+        _look_back(line, scout, i)
         least = np.inf
         for plan in range(scout.first[n * m + i], scout.first[n * m + i + 1]):
             least = min(least, scout.all_late[plan]) if scout.promise[plan] < np.inf else least
         late = max(late, least)
     for i in range(m):
-        t.first[i + 1], t.history[i], t.promise[i], t.all_late[i] = i + 1, g.histories - 1, scout.least[i], late
+        t.first[i + 1], t.history[i], t.promise[i], t.all_late[i] = i + 1, 0, scout.least[i], late
+        t.twin[i] = i
     for depth in range(n):
         rest ^= 1 << t.order[depth]
         if not _branch(line, g, t, depth, rest):
@@ -252,8 +290,8 @@ def explore(
     """
     line, g, scout, t = pointers(whole_line), pointers(guide), pointers(whole_scout), pointers(tree)
     for i in range(line.machines):
-        scout.first[i + 1], scout.history[i] = i + 1, g.histories - 1
-        scout.promise[i] = g.to_go[(i + 1) * line.jobs * g.histories - 1]
+        scout.first[i + 1], scout.history[i] = i + 1, 0
+        scout.promise[i] = g.to_go[((i + 1) * line.jobs - 1) * g.histories]
     depth, rest, turn[0] = 0, (1 << line.jobs) - 1, -1
     while not halt[0]:
         turn[depth] += 1
@@ -280,7 +318,7 @@ def explore(
 def make_trees(line: Line) -> tuple[Tree, Tree]:
     """The scout and the exact tree."""
     m, n, size = line.machines, line.jobs, (line.activities + 1) * line.width
-    room = max(m * (n + 1), min(500_000, 20_000_000 // (size + line.width)))
+    room = max(m * (n + 1), min(1_000_000, 60_000_000 // (size + line.width + line.sets)))
 
     def whole(*lengths: int) -> list[Array]:
         return [np.zeros(length, np.int64) for length in lengths]
@@ -288,8 +326,10 @@ def make_trees(line: Line) -> tuple[Tree, Tree]:
     def real(*lengths: int) -> list[Array]:
         return [np.zeros(length) for length in lengths]
 
+    shared = whole(room * line.sets) + real(room, room)
+
     def make(is_scout: bool) -> Tree:
-        arrays = whole((n + 1) * m + 1, room, room, room)
+        arrays = whole((n + 1) * m + 1, room, room, room, room) + shared
         arrays += real(room, room, room, room, room, room * size, room * line.width, (m + 1) * line.width, m)
         arrays += whole(n, m, m * n) + real((m + 1) * n * line.width, 3) + whole(n, m * n)
         return Tree(is_scout, room, *arrays)

@@ -12,8 +12,8 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from maintopt.heuristics.annual_plan.rounds import Search
 from maintopt.heuristics.annual_plan.rules import search as rules
-from maintopt.heuristics.annual_plan.search import Search
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.arrays import Array, Ticks
 from maintopt.instances.annual_plan.rule_ticks import RuleTicks
