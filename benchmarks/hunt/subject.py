@@ -29,15 +29,24 @@ SECONDS = 10
 
 
 @contextmanager
-def _in_this_process(skips_subsets: bool) -> Iterator[None]:
-    """Small deterioration cases end in a dynamic program, so that must be skipped for the other bounds to be tried."""
+def _in_this_process(deep: bool) -> Iterator[None]:
+    """With `deep`, small cases meet the bounds of large ones.
+
+    Deterioration skips its dynamic program, and an annual plan is cut into parts of two jobs.
+    """
+    from maintopt.models.annual_plan import refinement
     from maintopt.models.deterioration import subsets
 
     def call(function: Any, subject: Any, run: Any) -> None:
         (resolve_name(function) if isinstance(function, str) else function)(subject, run)
 
-    in_reach = (lambda *_: False) if skips_subsets else subsets.in_reach
-    with mock.patch("maintopt.runtime.isolation._run_child", call), mock.patch.object(subsets, "in_reach", in_reach):
+    in_reach = (lambda *_: False) if deep else subsets.in_reach
+    part_jobs = 2 if deep else getattr(refinement, "FIRST_PART_JOBS", None)
+    with (
+        mock.patch("maintopt.runtime.isolation._run_child", call),
+        mock.patch.object(subsets, "in_reach", in_reach),
+        mock.patch.object(refinement, "FIRST_PART_JOBS", part_jobs, create=True),
+    ):
         yield
 
 

@@ -108,7 +108,8 @@ def test_the_model_of_unbroken_jobs_is_exact_for_one_machine(seed):
         | {"penalty": rng.randrange(1, 10)}
         for j, (opens, hours, spare) in enumerate(windows)
     ]
-    plan, builder = AnnualPlan(jobs=jobs, teams=[{"id": "T", "skills": ["s"], "cost": 0}]), Builder()
+    team = {"id": "T", "skills": ["s"], "cost": 0, "available_until": 99}
+    plan, builder = AnnualPlan(jobs=jobs, teams=[team], machines=[{"id": "M"}]), Builder()
     dropped = np.array([builder.variable(job.penalty, integer=True) for job in plan.jobs])
     keep_unbroken(Ticks(plan), builder, list(range(6)), dropped)
     assert highs.solve(builder.program(), 60).objective == pytest.approx(brute_force(plan))

@@ -190,7 +190,7 @@ def test_no_activity_can_be_dropped_at_no_cost(method):
     result = maintopt.solve(shop, method, iterations=3000)
     stops = [stop.model_dump() for stop in result.schedule.maintenance]
     assert stops
-    for stop, activity in ((stop, activity) for stop in stops for activity in stop["activities"]):
+    for stop, activity in [(own, name) for own in stops for name in own["activities"]]:
         less = stop | {"activities": [other for other in stop["activities"] if other != activity]}
         schedule = {"sequence": result.schedule.sequence, "maintenance": [less if s is stop else s for s in stops]}
         verdict = maintopt.check(shop, schedule)

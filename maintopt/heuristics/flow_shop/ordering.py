@@ -53,15 +53,8 @@ def needs_no_stop(line: Line) -> bool:
 def _advance(s: _State, scenario: int, lane_of_job: int, left: int, job: int, right: int) -> None:
     """Each lane does one more job: one lane `job`, those before it `left`, and those after it `right`."""
     turn, times = np.int32(lane_of_job), scenario * s.jobs * s.machines
-    run_lanes(
-        s.end,
-        s.time,
-        s.machines,
-        lane_of_job,
-        times + left * s.machines,
-        times + job * s.machines,
-        times + right * s.machines,
-    )
+    rows = times + left * s.machines, times + job * s.machines, times + right * s.machines
+    run_lanes(s.end, s.time, s.machines, lane_of_job, rows[0], rows[1], rows[2])
     chance, last = s.probability[scenario], (s.machines - 1) * LANES
     dues, rates = (s.due[left], s.due[job], s.due[right]), (s.penalty[left], s.penalty[job], s.penalty[right])
     for lane in range(LANES):
