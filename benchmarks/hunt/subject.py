@@ -64,10 +64,9 @@ def ledger_after(part: str, instance: Any, solver: str, incumbent: Any, *, deep:
         if part == "milp":
             _model(instance, run.ledger.best()[1]).prove(run)
         else:
-            of(instance).prove(instance, run)
             if deep and instance.problem == "technicians" and instance.maintenance.duration > 1e-5:
                 from maintopt.models.technicians.prices import raise_by_prices
 
-                run = replace(run, until_proven=False)
-                raise_by_prices(instance, run)
+                raise_by_prices(instance, replace(run, until_proven=False))  # the tree then prunes by these prices
+            of(instance).prove(instance, run)
     return run.ledger

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.instances.technicians.arrays import EPSILON, Workshop
-from maintopt.runtime.jit import Array, inner, kernel
+from maintopt.runtime.jit import Array, inlined_reduction, inner, kernel
 
 MOST_STEPS = 2e9
 MOST_CELLS = 2e7
@@ -26,21 +26,20 @@ class Chain(NamedTuple):
     slot: Array
     earliest: Array
     latest: Array
-    first_source: (
-        Array  # piece p may follow the pieces from first_source[p] on, by arcs first_arc[p] to first_arc[p + 1]
-    )
+    # Piece p may follow the pieces from first_source[p] on, by arcs first_arc[p] to first_arc[p + 1].
+    first_source: Array
     first_arc: Array
     arc: Array
     value: Array  # [occurrence, piece]
     path: Array
+    allowed: Array  # [occurrence]: the first piece that it may take, and the one after the last
 
 
 def _sources(shop: Workshop, slot: Array, earliest: Array, latest: Array, overlap: float = 0) -> tuple[Array, Array]:
     ends = np.maximum.accumulate(latest + shop.length[slot])
     first = np.searchsorted(ends, earliest + shop.length[slot] - shop.reach - 4 * EPSILON)
-    return first, (np.searchsorted(earliest + shop.length[slot], latest + overlap + 4 * EPSILON, "right") - first).clip(
-        0
-    )
+    beyond = np.searchsorted(earliest + shop.length[slot], latest + overlap + 4 * EPSILON, "right")
+    return first, (beyond - first).clip(0)
 
 
 def _sorted(shop: Workshop, slot: Array, earliest: Array, latest: Array) -> tuple[Array, Array, Array]:
@@ -65,9 +64,10 @@ def cut_slots(shop: Workshop, steps: float) -> tuple[Array, Array, Array]:
         step, index = (span / count)[slot], np.arange(len(slot)) - np.repeat(count.cumsum() - count, count)
         low, high = (shop.earliest[slot] + (np.round(i * step) if grain else i * step) for i in (index, index + 1))
         pieces = _sorted(shop, slot, low, high - grain)
-        if len(slot) == shop.slots or _sources(shop, *pieces)[1].sum() * max(shop.occurrences, 30) <= steps:
+        excess = _sources(shop, *pieces)[1].sum() * max(shop.occurrences, 30) / steps
+        if len(slot) == shop.slots or excess <= 1:
             return pieces
-        width *= 1.3
+        width *= max(1.3, excess**0.5 / 1.3)  # the steps go with the square of the number of pieces
 
 
 def make_chain(shop: Workshop, slot: Array, earliest: Array, latest: Array, overlap: float = 0) -> Chain | None:
@@ -78,7 +78,7 @@ def make_chain(shop: Workshop, slot: Array, earliest: Array, latest: Array, over
         return None
     first_arc = np.concatenate([[0], count.cumsum()])
     tables = np.zeros(count.sum()), np.zeros((shop.occurrences, len(slot))), np.zeros(shop.occurrences, np.int64)
-    chain = Chain(slot, earliest, latest, first, first_arc, *tables)
+    chain = Chain(slot, earliest, latest, first, first_arc, *tables, np.tile([0, len(slot)], (shop.occurrences, 1)))
     _price_arcs(shop, chain)
     return chain
 
@@ -92,6 +92,11 @@ def _step(shop: Workshop, c: Chain, piece: int, low: float, high: float) -> floa
     return (1 - shop.alpha) * (max(0.0, low + shop.period - c.latest[piece]) + max(0.0, end - high - shop.close))
 
 
+@inner
+def first_deviation(shop: Workshop, c: Chain, piece: int) -> float:
+    return _step(shop, c, piece, shop.origin, shop.origin)
+
+
 @kernel
 def _price_arcs(shop: Workshop, c: Chain) -> None:
     for piece in range(len(c.slot)):
@@ -101,6 +106,15 @@ def _price_arcs(shop: Workshop, c: Chain) -> None:
             c.arc[arc] = _step(shop, c, piece, c.earliest[source] + length, c.latest[source] + length)
 
 
+@inlined_reduction
+def _cheapest_arc(before: Array, source: int, arcs: Array, first: int, count: int) -> float:
+    least = np.inf
+    for i in range(np.uint64(count)):
+        cost = before[np.uint64(source) + i] + arcs[np.uint64(first) + i]
+        least = cost if cost < least else least
+    return least
+
+
 @kernel
 def cheapest_chain(shop: Workshop, c: Chain, price: Array) -> float:
     """Returns its cost, and leaves its pieces in `path`."""
@@ -108,16 +122,18 @@ def cheapest_chain(shop: Workshop, c: Chain, price: Array) -> float:
     for k in range(shop.occurrences):
         before, horizon, last_reached = c.value[k - 1], last_reached, -1
         for piece in range(len(price)):
-            least = _step(shop, c, piece, shop.origin, shop.origin) if k == 0 else np.inf
-            source, arc = np.uint64(c.first_source[piece]), np.uint64(c.first_arc[piece])
-            if c.first_source[piece] <= horizon:
-                for i in range(np.uint64(c.first_arc[piece + 1]) - arc):
-                    least = min(least, before[source + i] + c.arc[arc + i])
+            if not c.allowed[k, 0] <= piece < c.allowed[k, 1]:
+                c.value[k, piece] = np.inf
+                continue
+            least = first_deviation(shop, c, piece) if k == 0 else np.inf
+            source, arc = c.first_source[piece], c.first_arc[piece]
+            if source <= horizon:
+                least = min(least, _cheapest_arc(before, source, c.arc, arc, c.first_arc[piece + 1] - arc))
             c.value[k, piece] = least + price[piece]
             last_reached = piece if least < np.inf else last_reached
     best, first, count = np.inf, 0, len(price)
     for k in range(shop.occurrences - 1, -1, -1):
-        least, is_last = np.inf, k == shop.occurrences - 1
+        least, is_last, c.path[k] = np.inf, k == shop.occurrences - 1, 0
         for i in range(count):
             cost = c.value[k, first + i] + (0.0 if is_last else c.arc[c.first_arc[c.path[k + 1]] + i])
             if cost < least:

@@ -60,6 +60,10 @@ def add_columns(solver: Any, columns: Sequence[tuple[float, Sequence[Any], Seque
     solver.addCols(len(costs), np.array(costs, float), zeros, zeros + math.inf, int(first[-1]), *matrix)
 
 
+def limit_columns(solver: Any, columns: Sequence[int], upper: Array) -> None:
+    solver.changeColsBounds(len(columns), np.array(columns, np.int32), np.zeros(len(columns)), upper)
+
+
 def solve_again(solver: Any, seconds: float) -> tuple[float, Array] | None:
     """The value and the row duals of the LP that a solver holds, or None if it has no duals after `seconds` more."""
     solver.setOptionValue("time_limit", solver.getRunTime() + seconds)

@@ -64,9 +64,9 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
-def inlined_sum(function: Function) -> Function:
-    """As `inlined`, and sums may be taken in any order, so that they use vector instructions."""
-    options = {"forceinline": True, "fastmath": {"reassoc", "nsz"}} | _OPTIONS
+def inlined_reduction(function: Function) -> Function:
+    """As `inlined`, and sums and minima may be taken in any order, so that they use vector instructions. No NaN may arise."""
+    options = {"forceinline": True, "fastmath": {"reassoc", "nsz", "nnan"}} | _OPTIONS
     return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **options)(function))
 
 

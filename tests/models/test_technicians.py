@@ -8,6 +8,8 @@ from scipy.optimize import linprog
 import maintopt
 from maintopt.api.solve import new_run
 from maintopt.instances.technicians import Technicians
+from maintopt.instances.technicians.arrays import bounding_workshop
+from maintopt.models.technicians.exact import close_gap
 from maintopt.models.technicians.prices import raise_by_prices
 from tests.support import SEEDS, assert_three_way
 
@@ -95,6 +97,15 @@ def test_prices_bound_closely_and_truly(seed, in_process):
     result = maintopt.solve(shop, "exact", time_limit=120)
     raise_by_prices(shop, run := new_run(shop, 60))
     assert result.status == "optimal" and 0.2 * result.objective <= run.ledger.bound <= result.objective + 1e-6
+    close_gap(shop, bounding_workshop(shop), run)  # with these prices to prune by, and no schedule to begin with
+    assert run.ledger.bound == pytest.approx(result.objective, abs=1e-3)
+
+
+def test_search_and_prices_come_near_each_other_on_a_large_plan(in_process):
+    shop = maintopt.generate("technicians", 700, seed=5, params={"availability": "strict", "competence": "high"})
+    raise_by_prices(shop, run := new_run(shop, 600), branches=False)
+    result = maintopt.solve(shop, "search", iterations=100_000, workers=1)
+    assert 1400 < run.ledger.bound < result.objective < 2 * run.ledger.bound
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("n009_strict", 45.5), ("n011_large", 367), ("n013_strict", 152)])

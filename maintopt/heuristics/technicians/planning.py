@@ -1,13 +1,18 @@
 """Whole schedules for the search to start from: first the maintenance, then the jobs between."""
 
+from collections import Counter
+from collections.abc import Iterator
+
 import numpy as np
 
-from maintopt.instances.technicians.arrays import EPSILON, Array, Workshop
+from maintopt.instances.technicians.arrays import EPSILON, Array, Hint, Workshop
 from maintopt.kernels.technicians import cheapest_chain, cut_slots, deviation, make_chain
 from maintopt.runtime.jit import kernel, move_item
 
 STEPS = 3e6
 LOOKAHEAD = 20
+ROUGHNESS = 0.1  # of the cost that pouring gives: a plan that has been tried counts so much dearer
+MOST_STRETCHES, MOST_SLOTS_TO_STRETCH = 5, 2000
 
 
 @kernel
@@ -49,8 +54,9 @@ def pack(shop: Workshop, slot: Array, start: Array, order: Array) -> None:
             q -= 1
             time -= shop.duration[order[q]]
         least, one, two = np.inf, -1, -1
-        for i in range(q, min(shop.jobs, q + LOOKAHEAD)):
-            for j in range(i, min(shop.jobs, q + LOOKAHEAD)):
+        is_relaxed = shop.due[order[q]] > start[k] + 2 * shop.reach  # so a job from further on delays none
+        for j in range(q, min(shop.jobs, q + LOOKAHEAD * (4 if is_relaxed else 1))):
+            for i in range(q, j + 1 if least > EPSILON else q):
                 left = start[k] - time - shop.duration[order[i]] - shop.duration[order[j]] * (j > i)
                 if -EPSILON <= left < least - EPSILON:
                     least, one, two = left, i, j
@@ -61,6 +67,20 @@ def pack(shop: Workshop, slot: Array, start: Array, order: Array) -> None:
         time = start[k] + shop.length[slot[k]]
 
 
+def _stretched(shop: Workshop) -> tuple[Array, Array]:
+    """Slots and starts that are reached from a slot's latest start by putting off each occurrence as long as is allowed."""
+    ends, found = shop.latest + shop.length, [np.zeros((2, 0))]
+    for _ in range(MOST_STRETCHES if shop.slots <= MOST_SLOTS_TO_STRETCH else 0):
+        starts = (np.unique(ends)[:, None] + shop.reach) - shop.length
+        source, slot = np.nonzero((shop.earliest < starts) & (starts < shop.latest))
+        if len(slot) > 2 * shop.slots:
+            break
+        found.append(np.array([slot, starts[source, slot]]))
+        ends = starts[source, slot] + shop.length[slot]
+    slots, starts = np.concatenate(found, axis=1)
+    return slots, starts
+
+
 class Planner:
     """Plans all occurrences at once, for the least deviation and the least delay to tardy jobs."""
 
@@ -68,33 +88,47 @@ class Planner:
         self.shop, self.plain, self.chain = shop, (slot, start), None
         if shop.occurrences:
             slot, earliest, latest = cut_slots(shop, STEPS)
-            points = np.unique([[*slot, *slot, *self.plain[0]], [*earliest, *latest, *self.plain[1]]], axis=1)
+            points = np.unique(np.hstack([(slot, earliest), (slot, latest), self.plain, _stretched(shop)]), axis=1)
             self.chain = make_chain(shop, points[0].astype(np.int64), points[1], points[1])
 
+    def _suggested(self, hint: Hint | None) -> Iterator[tuple[Array, Array]]:
+        """The bound's plans, as slots and starts, where they keep every rule."""
+        shop = self.shop
+        number = {interval: slot for slot, interval in enumerate(shop.interval.tolist())}
+        for intervals, start in hint.staffings if hint else ():
+            if number.keys() >= set(intervals.tolist()):
+                slot = np.array([number[interval] for interval in intervals.tolist()])
+                ends = np.append(shop.origin, start + shop.length[slot])
+                in_slots = (shop.earliest[slot] <= start) & (start <= shop.latest[slot])
+                if in_slots.all() and (np.diff(ends) <= shop.reach).all() and (ends[1:-1] <= start[1:]).all():
+                    yield slot, start
+
     def plan(
-        self, rng: np.random.Generator, rounds: int, hint: tuple[Array, Array] | None
+        self, rng: np.random.Generator, rounds: int, hint: Hint | None, tried: Counter[bytes]
     ) -> tuple[Array, Array, Array]:
         """An order, slots and starts. The price of time is the bound's `hint`, or the mean number of tardy jobs that wait."""
         shop, by_due, ends = self.shop, np.argsort(self.shop.due, kind="stable"), np.zeros(self.shop.jobs)
-        idle, order = 0.1 * shop.duration.mean() * rng.random() ** 3, by_due.copy()
-        best = _pour(shop, *self.plain, idle, order, ends), order, *self.plain
-        if self.chain is None:
-            return best[1:]
-        chain = self.chain._replace(value=np.empty_like(self.chain.value), path=self.chain.path.copy())
-        price = (
-            np.zeros(len(chain.slot))
-            if hint is None
-            else hint[1][np.searchsorted(hint[0], chain.earliest, "right") - 1]
-        )
-        hours = shop.length[chain.slot] + idle
-        for number in range(rounds):
-            noise = rng.uniform(0.9, 1.1) * rng.uniform(0.97, 1.03, shop.slots)[chain.slot]
-            if cheapest_chain(shop, chain, price * hours * noise) == np.inf:
-                break
-            plan, order = (chain.slot[chain.path], chain.earliest[chain.path]), by_due.copy()
-            best = min(best, (_pour(shop, *plan, idle, order, ends), order, *plan), key=lambda found: found[0])
-            tardy = ends[ends > shop.due[order]]
-            asked = shop.alpha * (len(tardy) - np.searchsorted(tardy, chain.earliest))
-            step = (1 if hint is None else 0.1) / (1 + number / 3)
-            price = price + step * np.clip(asked - price, -price / 2, price / 2 + 0.2 * shop.alpha)
-        return best[1:]
+        idle = 0.1 * shop.duration.mean() * rng.random() ** 3 * min(1, 30 / shop.jobs)  # many jobs fill any gap
+
+        def poured(slot: Array, start: Array) -> tuple[float, Array, Array, Array]:
+            order = by_due.copy()
+            return _pour(shop, slot, start, idle, order, ends), order, slot, start
+
+        plans = [poured(*staffing) for staffing in (self.plain, *self._suggested(hint))]
+        if self.chain is not None:
+            chain = self.chain._replace(value=np.empty_like(self.chain.value), path=self.chain.path.copy())
+            hours, price = shop.length[chain.slot] + idle, np.zeros(len(chain.slot))
+            if hint is not None:
+                price = hint.price[np.searchsorted(hint.edges, chain.earliest, "right") - 1]
+            for number in range(rounds):
+                noise = rng.uniform(0.9, 1.1) * rng.uniform(0.97, 1.03, shop.slots)[chain.slot]
+                if cheapest_chain(shop, chain, price * hours * noise) == np.inf:
+                    break
+                plans.append(poured(chain.slot[chain.path], chain.earliest[chain.path]))
+                tardy = ends[ends > shop.due[plans[-1][1]]]
+                asked = shop.alpha * (len(tardy) - np.searchsorted(tardy, chain.earliest))
+                step = (1 if hint is None else 0.1) / (1 + number / 3)
+                price = price + step * np.clip(asked - price, -price / 2, price / 2 + 0.2 * shop.alpha)
+        _, order, slot, start = min(plans, key=lambda plan: plan[0] * (1 + ROUGHNESS * tried[plan[2].tobytes()]))
+        tried[slot.tobytes()] += 1
+        return order, slot, start

@@ -3,6 +3,7 @@
 An occurrence waits for the jobs that end by the top of its range, and starts as they end, or at the bottom of its range.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -21,6 +22,8 @@ from maintopt.runtime.run import Run
 
 CURRENT, BEST = 0, 1
 MOST_RETIMED = 6
+LASTING_STEPS = 12
+JOBS_BEFORE_THE_TARDY = 50
 
 
 class State(NamedTuple):
@@ -40,6 +43,7 @@ class State(NamedTuple):
     done: Array
     last_end: Array
     step_cost: Array
+    rate: Array  # by step: what an hour's delay from there on is taken to cost
     cost: Array
     best_order: Array
     best_slot: Array
@@ -47,17 +51,19 @@ class State(NamedTuple):
 
 
 @inner
-def _time(shop: Workshop, s: State, first: int, last: int, last_occurrence: int, write: bool) -> float:
-    """The change in cost from step `first` on. Past what has changed, it ends once the machine is as it was."""
+def _time(shop: Workshop, s: State, first: int, last: int, last_occurrence: int, allowed: float, write: bool) -> float:
+    """The change in cost from step `first` on. Past what has changed, it ends once the machine is as it was.
+
+    A trial is given up, as inf, where a delay that lasts is likely to cost more than is `allowed`.
+    """
     time, k, end, change = s.time[first], s.done[first], s.last_end[first], 0.0
     for q in range(first, shop.jobs + 1):
-        if (
-            q > last
-            and k > last_occurrence
-            and k == s.done[q]
-            and abs(time - s.time[q]) + abs(end - s.last_end[q]) < 1e-9
-        ):
-            break
+        if q > last and k > last_occurrence and k == s.done[q]:
+            delay = time - s.time[q]
+            if abs(delay) + abs(end - s.last_end[q]) < 1e-9:
+                break
+            if q > last + LASTING_STEPS and delay >= 0 and change + s.rate[q] * delay > allowed:
+                return np.inf
         if write:
             s.time[q], s.done[q], s.last_end[q] = time, k, end
         cost, duration = 0.0, shop.duration[s.order[q]] if q < shop.jobs else np.inf
@@ -148,12 +154,16 @@ def _reorder(s: State, q: int, other: int, kind: float) -> None:
 
 
 @kernel
-def _walk(whole_shop: Workshop, state: State, moves: int, temperature: float) -> None:
-    """With no moves, it takes on what has been set. A large plan is saved as the best only when a slice ends."""
+def _walk(whole_shop: Workshop, state: State, moves: int, temperature: float, calm: int) -> None:
+    """With no moves, it takes on what has been set. A large plan is saved as the best only when a slice ends.
+
+    The first `calm` jobs are all on time. They get few moves and little heat, which would only leave idle time among them.
+    """
     shop, s = pointers(whole_shop), pointers(state)
     n, rng, count = shop.jobs, s.rng, shop.occurrences
     for move in range(max(moves, 1)):
         q, other, third, kind, share = below(rng, n), 0, -1, uniform(rng), uniform(rng) * (count > 0)
+        q = q if uniform(rng) < 0.15 else calm + below(rng, n - calm)
         first, last, from_k, to_k, allowed = 0, n, 0, count - 1, np.inf
         if moves:
             other = min(n - 1, abs(q + (1 + int(min(n, 8 * n**0.5) * uniform(rng) ** 3)) * (2 * below(rng, 2) - 1)))
@@ -162,6 +172,9 @@ def _walk(whole_shop: Workshop, state: State, moves: int, temperature: float) ->
                 from_k = min(s.done[q], count - 1) if share < 0.9 else below(rng, count)
                 to_k = min(count - 1, from_k + int(MOST_RETIMED * uniform(rng) ** 2))
                 from_k = _retime(shop, s, from_k, to_k)
+                allowed *= min(
+                    1.0, 150 / (n - calm)
+                )  # a long chain of occurrences, once shaken up, does not settle again
                 if share > 0.83:
                     other, first, last = q, n, 0
                 first = min(first, s.step[from_k - 1] if from_k else 0)
@@ -171,9 +184,10 @@ def _walk(whole_shop: Workshop, state: State, moves: int, temperature: float) ->
             _reorder(s, q, other, kind)
             if third >= 0:
                 move_item(s.order, last, third)
-        change = _time(shop, s, first, last, to_k, moves < 0)
+            allowed *= 0.05 if first < calm else 1.0
+        change = _time(shop, s, first, last, to_k, allowed, moves < 0)
         if change < allowed:
-            s.cost[CURRENT] += _time(shop, s, first, last, to_k, moves >= 0)
+            s.cost[CURRENT] += _time(shop, s, first, last, to_k, np.inf, moves >= 0)
             for k in range(from_k, to_k + 1):
                 s.kept_slot[k], s.kept_low[k], s.kept_high[k] = s.slot[k], s.low[k], s.high[k]
         elif moves:
@@ -198,24 +212,25 @@ class _Walker:
         self.rng, n, count = np.random.default_rng([run.seed, number]), shop.jobs, shop.occurrences
         slot, kept_slot, step, best_slot = np.zeros((4, count), np.int64)
         low, high, kept_low, kept_high, start, best_start = np.zeros((6, count))
-        time, last_end, step_cost = np.zeros((3, n + 1))
+        time, last_end, step_cost, rate = np.zeros((4, n + 1))
         order, done, best_order = np.zeros((3, n + 1), np.int64)
         plan = order[:n], slot, low, high, kept_slot, kept_low, kept_high, start, step
-        steps = time, done, last_end, step_cost, np.array([0, np.inf])
+        steps = time, done, last_end, step_cost, rate, np.array([0, np.inf])
         self.state = State(random_state(run.seed, number), *plan, *steps, best_order[:n], best_slot, best_start)
         self.progress = 0.0
+        self.tried: Counter[bytes] = Counter()
         self._start_anew()
 
     def _set(self, order: Array, slot: Array, start: Array) -> None:
         s = self.state
         s.order[:], s.slot[:], s.low[:], s.high[:] = order, slot, start, start
         s.step_cost[:], s.cost[CURRENT], s.last_end[0] = 0, 0, self.shop.origin
-        _walk(self.shop, s, 0, 0.0)
+        _walk(self.shop, s, 0, 0.0, 0)
 
     def _start_anew(self) -> None:
         shop = self.shop
         rounds = max(2, min(shop.jobs // 3, 40, 10**9 // shop.jobs**2))
-        order, slot, start = self.planner.plan(self.rng, rounds, self.run.ledger.hint)
+        order, slot, start = self.planner.plan(self.rng, rounds, self.run.ledger.hint, self.tried)
         pack(shop, slot, start, order)
         self._set(order, slot, start)
 
@@ -224,10 +239,12 @@ class _Walker:
         if progress < self.progress - 0.5:  # a new cycle, with no schedule handed in
             self._start_anew()
         self.progress = progress
-        job_scale = shop.duration.mean() * shop.alpha
-        scale = max(job_scale, 0.2 * shop.length.mean() if shop.slots else 0, 1e-9) * min(1, 15 / shop.jobs) ** 0.5
-        tardy = np.count_nonzero(s.time[1:] > shop.due[s.order])  # each of them feels a delay
-        _walk(shop, s, moves, scale * (1 + min(tardy / 15, 5)) * cooled(1, 0.02, progress))
+        tardy = (s.time[1:] > shop.due[s.order])[::-1].cumsum()[::-1]  # from each step on: those that feel a delay
+        s.rate[:-1] = 0.3 * shop.alpha * tardy
+        calm = max(0, int(np.count_nonzero(tardy == tardy[0])) - JOBS_BEFORE_THE_TARDY) if tardy[0] else 0
+        scale = max(shop.duration.mean() * shop.alpha, 0.2 * shop.length.mean() if shop.slots else 0, 1e-9)
+        scale *= min(1, 15 / (shop.jobs - calm)) ** 0.5 * (1 + min(tardy[0] / 15, 5))
+        _walk(shop, s, moves, scale * cooled(1, 0.02, progress), calm)
 
     def best(self) -> float:
         return float(self.state.cost[BEST])
@@ -249,6 +266,11 @@ def search(instance: Technicians, run: Run) -> None:
     if (staffing := first_staffing(instance)) is None:
         return
     planner, jobs = Planner(*staffing), len(instance.jobs)
+    shortest_cycle = min(1000 * jobs, 200_000 + 200 * jobs)
     anneal(
-        run, lambda number: _Walker(instance, planner, run, number), 1000 * jobs, growth=1.2, finale=0.3 * (jobs > 30)
+        run,
+        lambda number: _Walker(instance, planner, run, number),
+        shortest_cycle,
+        growth=1.2,
+        finale=0.3 * (jobs > 30),
     )

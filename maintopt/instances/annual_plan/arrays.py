@@ -12,6 +12,7 @@ import numpy as np
 from maintopt.instances.annual_plan.calendar import Span, gaps, merged, touching
 from maintopt.instances.annual_plan.data import AnnualPlan, Assignment, Schedule
 from maintopt.instances.annual_plan.grid import choose_grid
+from maintopt.instances.base import TOLERANCE
 
 Array = np.ndarray[Any, Any]
 Spans = list[tuple[int, int]]
@@ -36,7 +37,8 @@ class Hint(NamedTuple):
 
 def last_needed(instance: AnnualPlan, edges: Iterable[float]) -> int:
     """A time by which some best plan has ended: after the last window or calendar has opened, no job need wait."""
-    end = instance.end()
+    fits_at_the_very_end = any(job.duration < 4 * TOLERANCE for job in instance.jobs)
+    end = instance.end() + 4 * TOLERANCE * fits_at_the_very_end
     opened = max(*(job.earliest for job in instance.jobs), *(edge for edge in edges if edge < end), 0)
     return math.ceil(opened + math.fsum(job.duration for job in instance.jobs)) + 1
 

@@ -41,6 +41,14 @@ class Workshop(NamedTuple):
     interval: Array  # its number among all the technicians' intervals
 
 
+class Hint(NamedTuple):
+    """What the bound suggests to the search: prices of time, each from its edge on, and plans as intervals and starts."""
+
+    edges: Array
+    price: Array
+    staffings: tuple[tuple[Array, Array], ...] = ()
+
+
 def _last_needed(instance: Technicians) -> float:
     """A time by which some optimum has ended, however long the technicians stay.
 

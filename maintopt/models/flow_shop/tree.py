@@ -14,7 +14,7 @@ import numpy as np
 
 from maintopt.instances.flow_shop.arrays import Line
 from maintopt.kernels.flow_shop import run_job
-from maintopt.runtime.jit import Array, inlined, inlined_sum, inner, kernel
+from maintopt.runtime.jit import Array, inlined, inlined_reduction, inner, kernel
 from maintopt.runtime.pointers import pointers
 
 LIMIT, FRONTIER, FOUND = 0, 1, 2
@@ -83,7 +83,7 @@ def _least_promise(line: Line, t: Tree, depth: int, i: int) -> float:
     return least
 
 
-@inlined_sum
+@inlined_reduction
 def _lateness(line: Line, g: Guide, t: Tree, i: int, plan: int, job: int, rest: int, floor: int) -> None:
     """The job ends no earlier than through this plan, nor than row `floor` of `earliest` says."""
     late, mean, mass, tail = 0.0, 0.0, 0.0, (i * line.jobs + job) * line.width

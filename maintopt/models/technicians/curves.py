@@ -3,32 +3,32 @@
 import numpy as np
 
 from maintopt.instances.technicians.arrays import EPSILON, Workshop
-from maintopt.runtime.jit import Array, inner
+from maintopt.runtime.jit import Array, inlined
 
 
-@inner
+@inlined
 def size(curve: Array) -> int:
     return int(curve[0])
 
 
-@inner
+@inlined
 def x_of(curve: Array, i: int) -> float:
     return curve[2 * i + 2]
 
 
-@inner
+@inlined
 def y_of(curve: Array, i: int) -> float:
     return curve[2 * i + 3]
 
 
-@inner
+@inlined
 def push(curve: Array, x: float, y: float) -> None:
     count = size(curve)
     if count == 0 or x > x_of(curve, count - 1) + 1e-10:
         curve[0], curve[2 * count + 2], curve[2 * count + 3] = count + 1, x, y
 
 
-@inner
+@inlined
 def value(curve: Array, x: float) -> float:
     """At `x`, or at the nearest end."""
     for i in range(size(curve)):
@@ -38,7 +38,7 @@ def value(curve: Array, x: float) -> float:
     return y_of(curve, size(curve) - 1)
 
 
-@inner
+@inlined
 def restrict(curve: Array, low: float, high: float, corner: float, rate: float, result: Array) -> bool:
     """The curve from `low` to `high`, with rate × (x - corner) added past `corner`. False if nothing is left."""
     low, high, result[0] = max(low, x_of(curve, 0)), min(high, x_of(curve, size(curve) - 1)), 0
@@ -54,7 +54,7 @@ def restrict(curve: Array, low: float, high: float, corner: float, rate: float, 
     return True
 
 
-@inner
+@inlined
 def gap_costs(shop: Workshop, length: float, least: float, result: Array) -> bool:
     """The deviation of an occurrence by the time from the previous end to its own, from `least` to the reach."""
     result[0] = 0
@@ -67,14 +67,14 @@ def gap_costs(shop: Workshop, length: float, least: float, result: Array) -> boo
     return True
 
 
-@inner
+@inlined
 def _slope(curve: Array, i: int) -> float:
     if i + 1 == size(curve):
         return np.inf
     return (y_of(curve, i + 1) - y_of(curve, i)) / (x_of(curve, i + 1) - x_of(curve, i))
 
 
-@inner
+@inlined
 def convolve(one: Array, other: Array, result: Array) -> None:
     """The least one(a) + other(b) for each a + b: the segments of both, by rising slope."""
     i, j, result[0] = 0, 0, 0
@@ -86,7 +86,7 @@ def convolve(one: Array, other: Array, result: Array) -> None:
             j += 1
 
 
-@inner
+@inlined
 def split(one: Array, other: Array, total: float) -> float:
     """The a at which `convolve` has its least for a + b = total."""
     i, j = 0, 0
@@ -102,7 +102,7 @@ def split(one: Array, other: Array, total: float) -> float:
     return x_of(one, i)
 
 
-@inner
+@inlined
 def covers(one: Array, other: Array) -> bool:
     """Whether `one` is nowhere above `other`. It is convex, so the other's vertices decide."""
     if x_of(one, 0) > x_of(other, 0) + 1e-10 or x_of(one, size(one) - 1) < x_of(other, size(other) - 1) - 1e-10:

@@ -1,7 +1,8 @@
 """A depth-first search over sequences of jobs and staffed occurrences, which times each sequence exactly.
 
 Jobs never wait but for a maintenance. So a node's cost is a convex function of one time: the end of its last
-occurrence. A node is dropped if another with the same jobs, occurrences and work since the last one is nowhere dearer.
+occurrence. A node is dropped if another with the same jobs and occurrences, and no more work since the last one, is
+nowhere dearer.
 """
 
 import math
@@ -14,13 +15,16 @@ from maintopt.instances.technicians.arrays import EPSILON, USABLE_SLACK, Worksho
 from maintopt.kernels.tardiness import least_tardiness
 from maintopt.models.technicians import curves
 from maintopt.models.technicians.curves import size, x_of, y_of
-from maintopt.runtime.jit import Array, inner, kernel, whole
+from maintopt.models.technicians.outlook import Outlook, make_outlook
+from maintopt.models.technicians.tariff import Tariff
+from maintopt.runtime.jit import Array, inlined, inner, kernel, whole
 from maintopt.runtime.run import Run
 
 METHOD = "search over all sequences, timed exactly"
 MOST_JOBS, MOST_OCCURRENCES, MOST_TABLE_JOBS = 40, 30, 16
 QUICK_JOBS = 15
 MEMORY_ROW = 16  # a key, then a curve of up to six vertices
+PROBES = 128
 LIMIT, FRONTIER, FOUND = 0, 1, 2
 
 
@@ -34,6 +38,7 @@ class Stack(NamedTuple):
     choice: Array
     rest: Array
     done: Array
+    slot: Array  # of the last occurrence
     work: Array  # since the last occurrence; before the first, counted from the origin
     curve: Array
     scratch: Array
@@ -45,7 +50,7 @@ class Stack(NamedTuple):
     best_choice: Array
 
 
-@inner
+@inlined
 def _tardiness_to_come(shop: Workshop, s: Stack, rest: int, time: float) -> float:
     """From the table, or else with the kth end, shortest jobs first, set against the kth due date."""
     if len(s.table):
@@ -61,7 +66,7 @@ def _tardiness_to_come(shop: Workshop, s: Stack, rest: int, time: float) -> floa
     return shop.alpha * total
 
 
-@inner
+@inlined
 def _bound(shop: Workshop, s: Stack, depth: int) -> float:
     """Tardiness only grows with time, so along a segment it is at least that at the segment's left end."""
     curve, least = s.curve[depth], np.inf
@@ -72,24 +77,49 @@ def _bound(shop: Workshop, s: Stack, depth: int) -> float:
     return least
 
 
-@inner
+@inlined
+def _priced_bound(shop: Workshop, s: Stack, o: Outlook, depth: int) -> float:
+    """The least, over the cells that the last occurrence can end in, of the cost so far and the outlook from there."""
+    curve, work, done = s.curve[depth], s.work[depth], s.done[depth]
+    low, high = x_of(curve, 0), x_of(curve, size(curve) - 1)
+    now = int(min(max(low + work - EPSILON, 0.0) / o.time_step, len(o.worth) - 1))
+    jobs, least, last_cell = 0.0, np.inf, o.upkeep.shape[1] - 1
+    for job in range(shop.jobs):
+        jobs += o.jobs[now, job] * (s.rest[depth] >> job & 1)
+    worked = int(min(max(work if done else low + work, 0.0) / o.work_step, o.upkeep.shape[2] - 1))
+    cheapest, cheapest_at = np.inf, low
+    for i in range(size(curve)):
+        if y_of(curve, i) < cheapest:
+            cheapest, cheapest_at = y_of(curve, i), x_of(curve, i)
+    cell = int(min(max(low, 0.0) / o.time_step, last_cell)) if done else 0
+    while True:
+        is_last = cell == last_cell or not done or (cell + 1) * o.time_step > high
+        begins, ends = max(low, cell * o.time_step) if done else low, high if is_last else (cell + 1) * o.time_step
+        now = int(min(max(begins + work - EPSILON, 0.0) / o.time_step, len(o.worth) - 1))
+        so_far = curves.value(curve, min(max(cheapest_at, begins), ends))  # it is convex
+        least = min(least, so_far + o.upkeep[done, cell, worked] - o.worth[now])
+        if is_last:
+            return jobs + least
+        cell += 1
+
+
+@inlined
 def _is_known(s: Stack, depth: int) -> bool:
     """Whether a node as good has been searched. If not, this one is remembered, at the cost of another if need be."""
     curve, work, key = s.curve[depth], s.work[depth], float(s.rest[depth] * 64 + s.done[depth])
-    mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(whole(work * 1024 + 0.5)) * np.uint64(
-        0xBF58476D1CE4E5B9
-    )
-    first = whole(mixed >> np.uint64(24)) % (len(s.memory) - 8)
-    spare = first + whole(x_of(curve, 0)) % 8
-    for row in range(first, first + 8):
+    mixed = (np.uint64(key) + (np.uint64(s.slot[depth]) << np.uint64(48))) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ mixed >> np.uint64(32)) * np.uint64(0xBF58476D1CE4E5B9)
+    first = whole(mixed >> np.uint64(24)) % (len(s.memory) - PROBES)
+    spare = first + whole(abs(work)) % PROBES
+    for row in range(first, first + PROBES):
         known = s.memory[row, 2:]
         if known[0] == 0:
             spare = row
             break
-        if s.memory[row, 0] == key and abs(s.memory[row, 1] - work) < 1e-10:
-            if curves.covers(known, curve):
+        if s.memory[row, 0] == key:
+            if s.memory[row, 1] < work + 1e-10 and curves.covers(known, curve):
                 return True
-            if curves.covers(curve, known):
+            if work < s.memory[row, 1] + 1e-10 and curves.covers(curve, known):
                 spare = row
                 break
     if 2 * size(curve) + 4 <= MEMORY_ROW:
@@ -99,11 +129,12 @@ def _is_known(s: Stack, depth: int) -> bool:
     return False
 
 
-@inner
+@inlined
 def _descend(shop: Workshop, s: Stack, depth: int) -> bool:
     """Make the node for choice[depth]. False if there is none."""
     choice, rest, done, work = s.choice[depth], s.rest[depth], s.done[depth], s.work[depth]
     curve, child = s.curve[depth], s.curve[depth + 1]
+    s.slot[depth + 1] = s.slot[depth] if choice < shop.jobs else choice
     if choice < shop.jobs:
         job = s.by_due[choice]
         work += shop.duration[job]
@@ -120,6 +151,18 @@ def _descend(shop: Workshop, s: Stack, depth: int) -> bool:
         return False
     curves.convolve(curve, s.scratch[0], s.scratch[1])
     return curves.restrict(s.scratch[1], shop.earliest[slot] + length, shop.latest[slot] + length, np.inf, 0.0, child)
+
+
+@inlined
+def _leaves_room_for_a_job(shop: Workshop, s: Stack, depth: int) -> bool:
+    """Whether the choice is an occurrence that must wait so long that another job could go first, which never costs more."""
+    if s.choice[depth] < shop.jobs:
+        return False
+    idle = shop.earliest[s.choice[depth] - shop.jobs] - x_of(s.curve[depth], size(s.curve[depth]) - 1) - s.work[depth]
+    for job in s.by_length:
+        if s.rest[depth] >> job & 1:
+            return bool(shop.duration[job] + 1e-6 < idle)
+    return False
 
 
 @inner
@@ -162,7 +205,7 @@ def _follow(shop: Workshop, s: Stack, choices: Array) -> bool:
 
 
 @kernel
-def _explore(shop: Workshop, s: Stack, halt: Array) -> bool:
+def _explore(shop: Workshop, s: Stack, outlook: Outlook, halt: Array) -> bool:
     """Visit all that may cost less than result[LIMIT]. If it ends, no schedule costs less than both FRONTIER and FOUND."""
     _plant_root(shop, s)
     depth, s.choice[0] = 0, -1
@@ -172,8 +215,10 @@ def _explore(shop: Workshop, s: Stack, halt: Array) -> bool:
             if depth == 0:
                 return True
             depth -= 1
-        elif _descend(shop, s, depth):
-            bound = _bound(shop, s, depth + 1)
+        elif not _leaves_room_for_a_job(shop, s, depth) and _descend(shop, s, depth):
+            bound = _priced_bound(shop, s, outlook, depth + 1)
+            if bound < s.result[LIMIT]:
+                bound = max(bound, _bound(shop, s, depth + 1))
             if bound >= s.result[LIMIT]:
                 s.result[FRONTIER] = min(s.result[FRONTIER], bound)
             elif depth + 1 == shop.jobs + shop.occurrences:
@@ -204,6 +249,7 @@ def _make_stack(shop: Workshop, *, searching: bool = True) -> Stack:
         choice=np.zeros(depth, np.int64),
         rest=np.zeros(depth, np.int64),
         done=np.zeros(depth, np.int64),
+        slot=np.zeros(depth, np.int64),
         work=np.zeros(depth),
         curve=np.zeros((depth, vertices)),
         scratch=np.zeros((2, vertices)),
@@ -234,11 +280,12 @@ def best_timing(instance: Technicians, bent: Workshop, sequence: list[int]) -> S
 def close_gap(instance: Technicians, shop: Workshop, run: Run) -> None:
     """Beyond the sizes that are quick, the limit rises in steps, so that each pass leaves a bound."""
     ledger, stack = run.ledger, _make_stack(shop)
+    outlook = make_outlook(shop, Tariff(np.zeros(1), np.zeros(1)) if ledger.hint is None else Tariff(*ledger.hint[:2]))
     with run.halt_flag() as halt:
-        for share in (1.0,) if shop.jobs <= QUICK_JOBS else (0.1, 0.2, 0.3, 0.4, 0.6, 1.0):
+        for share in (1.0,) if shop.jobs <= QUICK_JOBS else (0.15, 0.4, 1.0):
             limit = ledger.bound + share * (ledger.target() - ledger.bound) - 1e-7
             stack.result[[LIMIT, FRONTIER, FOUND]] = limit, math.inf, math.inf
-            ended = _explore(shop, stack, halt)
+            ended = _explore(shop, stack, outlook, halt)
             _, frontier, found = stack.result.tolist()
             if found < math.inf:
                 items = np.concatenate([stack.by_due, shop.jobs + np.arange(shop.slots)])
