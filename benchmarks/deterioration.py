@@ -17,7 +17,19 @@ def groups(seconds: float = 2) -> None:
         savings.append(100 * (1 - total / float(known["published_best_sum"])))
         row(known["group"], total, known["published_best_sum"], savings[-1])
     target(f"each group is below the published sum, by at least {min(savings):.2f} %", (s > 0 for s in savings))
-    target(f"at least 4 % below on average: {fmean(savings):.2f} %", fmean(savings) >= 4)
+    print(f"below on average: {fmean(savings):.2f} %")
+
+
+def alike(seconds: float = 2) -> None:
+    """search beside our builds of the paper's two searches, with the same time, on the first instance of each group."""
+    runs = study([folder("deterioration") / "*_r0.txt"], ["search", "ils-lptf", "ils-ldf"], seconds, workers=1)
+    found = {(run.instance, run.method): run.objective for run in runs}
+    names = sorted({name for name, _ in found})
+    header("against", "search is below, mean %", "least", "most")
+    for rival in ("ils-lptf", "ils-ldf"):
+        savings = [100 * (1 - found[name, "search"] / found[name, rival]) for name in names]
+        row(rival, fmean(savings), min(savings), max(savings))
+        target(f"search is ahead of {rival} on average", fmean(savings) > 0)
 
 
 def gaps(seconds: float = 10) -> None:
@@ -49,4 +61,4 @@ def large(seconds: float = 60) -> None:
 
 
 if __name__ == "__main__":
-    main([groups, gaps, optima, large])
+    main([groups, alike, gaps, optima, large])

@@ -1,10 +1,13 @@
 """The targets of the flow shop. Usage: flow_shop.py [SECTION[=SECONDS]]..."""
 
+from statistics import fmean
+
 from harness import folder, header, main, reference, row, solve, target
 
 import maintopt
 
 ALLOWED_SECONDS = {3: 1, 4: 1, 5: 5, 6: 30}
+TABLE_8 = ((3, 50), (4, 50), (5, 50), (4, 40), (4, 60))  # the paper's settings of ddtf and mif
 
 
 def cases():
@@ -43,13 +46,55 @@ def search(seconds: float = 10) -> None:
     target("ga takes under 5 s on 10 jobs", quick)
 
 
-def gap(seconds: float = 60) -> None:
-    """auto on 8 and 10 jobs."""
+def bounds(seconds: float = 60) -> None:
+    """auto on 10, 20 and 50 jobs."""
     header("jobs", "objective", "bound", "gap %", "s")
-    for line, _ in cases()[4:6]:
-        result = solve(line, "auto", seconds)
-        row(len(line.jobs), result.objective, result.bound, 100 * result.gap, result.seconds)
-    target("the gap at 10 jobs is at most 10 %", result.gap <= 0.1)
+    results = {len(line.jobs): solve(line, "auto", seconds) for line, _ in cases()[5:]}
+    for jobs, result in results.items():
+        row(jobs, result.objective, result.bound, 100 * result.gap, result.seconds)
+    target("10 jobs are proven", results[10].status == "optimal")
+    target("bounds of at least 18,500 and 57,000", (results[20].bound >= 18_500, results[50].bound >= 57_000))
+
+
+def generated(seconds: float = 20) -> None:
+    """auto on other seeds."""
+    header("jobs", "seed", "objective", "bound", "of the maintenance, %", "gap %")
+    for jobs, seed in ((20, 1), (20, 2), (50, 1)):
+        result = solve(maintopt.generate("flow-shop", jobs, seed=seed), "auto", seconds)
+        share = 100 * result.bound / result.breakdown["maintenance"]
+        row(jobs, seed, result.objective, result.bound, share, 100 * result.gap)
+
+
+def seeds(seconds: float = 10) -> None:
+    """search on 10 jobs, with 10 seeds."""
+    line, optimum = cases()[5]
+    target(
+        "the optimum is found", (solve(line, "search", seconds, seed=s).objective < optimum + 1e-3 for s in range(10))
+    )
+
+
+def classic(seconds: float = 10) -> None:
+    """auto on total-tardiness flow shops with no maintenance."""
+    header("instance", "auto", "best known", "above, %", "stops")
+    close, tidy = [], []
+    for known in reference("classic-flow-shop"):
+        result = solve(line := maintopt.read(folder("classic-flow-shop") / known["file"]), "auto", seconds)
+        above = 100 * (result.objective / float(known["best_known"]) - 1)
+        row(known["file"], result.objective, known["best_known"], above, len(result.schedule.maintenance))
+        close.append(above <= (3 if len(line.jobs) <= 50 else 10))
+        tidy.append(not result.schedule.maintenance)
+    target("within 3 % on 50 jobs and 10 % on 150", close)
+    target("no stops", tidy)
+
+
+def recipes() -> None:
+    """the mean optimum of 4 generated jobs, over 30 seeds. The paper's Table 5 has 6,149."""
+    header("recipe", "ddtf", "mif", "mean optimum")
+    for recipe, ddtf, mif in (("rounded", 4, 50), *(("paper", *setting) for setting in TABLE_8)):
+        shape = {"recipe": recipe, "ddtf": ddtf, "mif": mif}
+        lines = (maintopt.generate("flow-shop", 4, seed=seed, params=shape) for seed in range(30))
+        results = (solve(line, "exact", 60, iterations=200) for line in lines)
+        row(recipe, ddtf, mif, fmean(result.objective for result in results if result.status == "optimal"))
 
 
 def earthmoving(seconds: float = 10) -> None:
@@ -65,4 +110,4 @@ def earthmoving(seconds: float = 10) -> None:
 
 
 if __name__ == "__main__":
-    main([optima, search, gap, earthmoving])
+    main([optima, search, bounds, generated, seeds, classic, recipes, earthmoving])

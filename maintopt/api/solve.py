@@ -3,15 +3,20 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+from maintopt.errors import InputError
 from maintopt.instances.base import Instance
 from maintopt.instances.identity import identity
 from maintopt.problems import methods, parameters, registry
-from maintopt.runtime.budget import DEFAULT_SECONDS, count_workers, require_budget, require_seed, require_solver
+from maintopt.runtime.budget import DEFAULT_SECONDS, count_workers, require_budget, require_seed
 from maintopt.runtime.ledger import Ledger, Progress, meets, optimality_tolerance, relative_gap
 from maintopt.runtime.run import Run
+from maintopt.runtime.solvers import require_solver
 from maintopt.runtime.supervisor import supervise
+
+if TYPE_CHECKING:
+    from maintopt.models.formulation import Formulation
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 CLOSING_SECONDS_PER_JOB = 2e-5  # building, checking and explaining the last schedule
@@ -66,7 +71,7 @@ class Result:
 
 
 def solve(
-    instance: Instance,
+    instance: "Instance | Formulation[Any, Any]",
     method: str = "auto",
     *,
     time_limit: float | None = None,
@@ -79,7 +84,16 @@ def solve(
     freeze_before: Any = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Schedule an instance. With no limit of either kind it takes at most 60 s. Ctrl-C returns the best so far."""
+    """Schedule an instance. With no limit of either kind it takes at most 60 s. Ctrl-C returns the best so far.
+
+    A formulation is solved as it stands, and the status and bound are then those under its added constraints.
+    """
+    if not isinstance(instance, Instance):
+        if method not in ("auto", "milp") or any(v is not None for v in (iterations, params, initial, freeze_before)):
+            raise InputError("a formulation is solved as a MILP, and takes a time_limit and a solver only")
+        run = new_run(instance.instance, time_limit, seed=seed, solver=solver)
+        instance.report_to(run)
+        return conclude(instance.instance, "milp", run, False)
     problem = registry.of(instance)
     settings = parameters.parse(problem.method(method).parameters, params, f"method {method}")
     initial = None if initial is None else problem.as_schedule(instance, initial)

@@ -45,7 +45,9 @@ def solve(
     iterations: o.Iterations = None,
     seed: o.Seed = 0,
     workers: o.Workers = None,
-    solver: Annotated[str, typer.Option(metavar="highs|cbc", help="The MILP solver.")] = "highs",
+    solver: Annotated[
+        str, typer.Option(metavar="NAME", help="The MILP solver: highs, cbc, scip, gurobi or cplex.")
+    ] = "highs",
     param: o.Params = None,
     initial: Annotated[Path | None, typer.Option(metavar="SOLUTION", help="A schedule to start from.")] = None,
     freeze_before: Annotated[

@@ -51,6 +51,10 @@ def solve_with(
     task = model.program, seconds, model.start(start), gap / model.cost_scale
     if solver == "cbc":
         outcome = cbc.solve(*task)
+    elif solver != "highs":
+        from maintopt.models import other_solvers
+
+        outcome = other_solvers.solve(solver, model.program, seconds, gap / model.cost_scale)
     else:
         bound_listener = None if on_bound is None else lambda bound: on_bound(model.bound(bound))
         solution_listener = None if on_solution is None else lambda values: on_solution(model.solution(values))

@@ -18,10 +18,10 @@ from maintopt.instances.base import AnyInstance, AnySchedule
 from maintopt.models import backend
 from maintopt.models.compiling import Labeler, compile_model
 from maintopt.models.conditioning import Conditioned
-from maintopt.models.program import Array
-from maintopt.runtime.budget import require_solver
+from maintopt.models.program import Array, Outcome
 from maintopt.runtime.ledger import optimality_tolerance
 from maintopt.runtime.run import Run
+from maintopt.runtime.solvers import SOLVERS, require_solver
 
 
 class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
@@ -40,6 +40,7 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         self.model = pyo.ConcreteModel(instance.problem.replace("-", "_"))
         self.build()
         self._own_names = set(self.model.component_map(pyo.Constraint))
+        self._own_objectives = [] if bounding else self._objectives()
         if start is not None:
             for variable in self.model.component_data_objects(pyo.Var):
                 if variable.is_integer() and not variable.fixed:
@@ -73,17 +74,40 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
 
     def solve(self, time_limit: float = 60, solver: str = "highs") -> AnySchedule | None:
         """Solve the model as it now stands, in this process. Returns the best schedule found, or None."""
+        return self._solve_as_it_stands(time_limit, solver)[0]
+
+    def report_to(self, run: Run) -> None:
+        """As `solve`, with the schedule and the bound handed to a run. The bound holds under the user's constraints."""
+        (schedule, outcome), ledger = self._solve_as_it_stands(run.left(), run.solver), run.ledger
+        title = SOLVERS[run.solver].title
+        if outcome.bound == math.inf:
+            ledger.warn(f"{title} finds that no schedule keeps the model's constraints")
+        elif schedule is not None and not ledger.submit(schedule):
+            ledger.warn(
+                "the model's solution breaks the problem's rules; has one of its own constraints been taken out?"
+            )
+        if self._objectives() != self._own_objectives:
+            ledger.warn("the model's objective has been changed, so its bound says nothing about the problem's")
+        elif math.isfinite(outcome.bound):
+            ledger.raise_bound(self.sharpen(outcome.bound), f"dual bound of the MILP with your constraints ({title})")
+
+    def _objectives(self) -> list[tuple[str, int]]:
+        return [
+            (str(own.expr), int(own.sense)) for own in self.model.component_data_objects(pyo.Objective, active=True)
+        ]
+
+    def _solve_as_it_stands(self, time_limit: float, solver: str) -> tuple[AnySchedule | None, Outcome]:
         require_solver(solver)
         self.make_room()
         program, variables = compile_model(self.model)
         if not variables:
-            return self.schedule()
+            return self.schedule(), Outcome(program.offset, program.offset, np.zeros(0), True)
 
-        def work() -> AnySchedule | None:
+        def work() -> tuple[AnySchedule | None, Outcome]:
             outcome = backend.solve_with(solver, Conditioned(program), time_limit, self._start(variables))
             if outcome.solution is None:
-                return None
-            return self._read(variables, backend.polished(program, outcome.solution, time_limit))
+                return None, outcome
+            return self._read(variables, backend.polished(program, outcome.solution, time_limit)), outcome
 
         with ThreadPoolExecutor(1) as pool:  # HiGHS fixes its number of threads once for each thread that calls it
             return pool.submit(work).result()
@@ -110,7 +134,7 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
     def prove(self, run: Run) -> None:
         """Solve within a run, and report each schedule and bound as the solver finds it."""
         program, variables = compile_model(self.model)
-        method = f"dual bound of the MILP ({'CBC' if run.solver == 'cbc' else 'HiGHS'})"
+        method = f"dual bound of the MILP ({SOLVERS[run.solver].title})"
 
         def on_solution(values: Array) -> None:
             run.submit(self._read(variables, values))

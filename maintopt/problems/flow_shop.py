@@ -3,7 +3,7 @@
 import itertools
 import random
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -41,6 +41,9 @@ class FlowShopShape(Parameters):
     activities: Annotated[int, Field(ge=0, le=limits.ACTIVITIES)] = default(3, "how many kinds of maintenance")
     states: Annotated[int, Field(ge=1, le=limits.HEALTH_STATES)] = default(3, "how many states of health")
     scenarios: Count = default(30, "how many scenarios to draw")
+    recipe: Literal["rounded", "paper"] = default(
+        "rounded", "rounded: whole numbers, and combined activities save time; paper: its section 4.1 to the letter"
+    )
 
 
 class Evolution(Parameters):

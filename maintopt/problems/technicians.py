@@ -28,8 +28,9 @@ class TechniciansShape(Parameters):
 
 
 class GuidedSearch(Parameters):
-    strategy: Literal["efficiency", "training", "equity"] = default(
-        "efficiency", "whom to prefer: efficiency (the quickest), training (the slowest) or equity (the least used)"
+    strategy: Literal["efficiency", "training", "equity", "first-available"] = default(
+        "efficiency",
+        "whom to prefer: efficiency (quickest), training (slowest), equity (least used) or first-available",
     )
     start: Literal["edd", "random"] = default("edd", "the first job order: edd (earliest due date) or random")
     regulation: Literal["static", "ratio", "distance", "variation"] = default(
@@ -37,7 +38,7 @@ class GuidedSearch(Parameters):
     )
     weight: Cost = default(0.9, "the static weight of penalties; the paper's λ")
     steps: Count | None = default(None, "how many steps; by default the paper's 300 to 2,000, by size")
-    restart_after: Count = default(20, "make a random move after so many steps with no gain")
+    restart_after: Count = default(20, "make random moves after so many steps with no gain")
 
 
 def press() -> Technicians:

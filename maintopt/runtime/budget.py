@@ -12,11 +12,6 @@ def require_seed(seed: int) -> None:
     require_whole("seed", seed, 0, 2**63 - 1)
 
 
-def require_solver(solver: str) -> None:
-    if solver not in ("highs", "cbc"):
-        raise InputError(f"solver should be highs or cbc, not {solver!r}")
-
-
 def require_budget(time_limit: float | None, iterations: int | None) -> None:
     if time_limit is not None and not 0 < time_limit <= limits.NUMBER:
         raise InputError(f"the time limit should be a positive number of seconds, not {time_limit!r}")

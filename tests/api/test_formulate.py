@@ -52,3 +52,28 @@ def test_a_program_that_has_run_highs_with_other_threads_can_still_solve():
         "print(maintopt.check(plan, maintopt.formulate(plan).solve()).objective)\n"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "2.0\n"
+
+
+def test_a_formulation_with_added_constraints_gives_a_full_result():
+    plan = maintopt.read("example:four-jobs")
+    formulation = maintopt.formulate(plan)
+    formulation.model.no_electricians = pyo.Constraint(expr=formulation.model.z["T2"] == 0)
+    result = maintopt.solve(formulation, time_limit=60)
+    assert (result.status, result.objective, result.bound) == ("optimal", 31, 31)
+    assert "your constraints" in result.bound_method and maintopt.solve(plan).objective < 31
+
+
+def test_a_formulation_with_another_objective_claims_no_bound():
+    formulation = maintopt.formulate(maintopt.read("example:four-jobs"))
+    (objective,) = formulation.model.component_data_objects(pyo.Objective)
+    objective.expr = objective.expr + 1000 * formulation.model.z["T2"]
+    result = maintopt.solve(formulation)
+    assert (result.status, result.objective, result.bound) == ("feasible", 31, None)
+    assert "objective has been changed" in result.warnings[0]
+
+
+def test_a_formulation_that_cannot_be_kept_says_so():
+    formulation = maintopt.formulate(maintopt.read("example:four-jobs"))
+    formulation.model.too_many = pyo.Constraint(expr=formulation.model.z["T2"] >= 2)
+    result = maintopt.solve(formulation)
+    assert (result.status, result.schedule) == ("unknown", None) and "no schedule keeps" in result.warnings[0]

@@ -195,3 +195,8 @@ def test_no_activity_can_be_dropped_at_no_cost(method):
         schedule = {"sequence": result.schedule.sequence, "maintenance": [less if s is stop else s for s in stops]}
         verdict = maintopt.check(shop, schedule)
         assert not verdict.feasible or verdict.objective > result.objective
+
+
+def test_the_papers_recipe_has_no_savings_and_no_rounding():
+    shop = maintopt.generate("flow-shop", 8, params={"recipe": "paper"})
+    assert shop.combinations == () and all(10 < job.penalty < 20 and job.penalty % 1 for job in shop.jobs)

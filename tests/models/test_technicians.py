@@ -144,3 +144,9 @@ def test_strategies_share_out_the_hours(strategy, hours):
     shop = workshop([(2, [[0, 500]]), (1, [[0, 500]])], occurrences=3 if strategy == "equity" else 4)
     result = maintopt.solve(shop, "gls", params={"strategy": strategy})
     assert [own["hours"] for own in result.details["workloads"]] == hours
+
+
+def test_first_available_takes_whoever_is_there_first():
+    shop = workshop([(2, [[5, 500]]), (1, [[1, 500]])]).model_copy(update={"alpha": 0})
+    result = maintopt.solve(shop, "gls", params={"strategy": "first-available"})
+    assert [own["hours"] for own in result.details["workloads"]] == [0, 20]

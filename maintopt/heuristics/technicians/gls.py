@@ -7,17 +7,18 @@ import numpy as np
 
 from maintopt.instances.technicians import Technicians
 from maintopt.instances.technicians.arrays import EPSILON, Workshop, to_schedule
-from maintopt.instances.technicians.staffing import first_staffing
+from maintopt.instances.technicians.staffing import first_staffing, preference
 from maintopt.runtime.jit import Array, kernel, move_item
 from maintopt.runtime.run import Run
 
 LATE, EARLY = 0, 1
+MOST_FEATURES_A_STEP = 20
 
 
 class GuidedSearch(Protocol):
     """The method's parameters. The problem's module gives their meanings and defaults."""
 
-    strategy: Literal["efficiency", "training", "equity"]
+    strategy: Literal["efficiency", "training", "equity", "first-available"]
     start: Literal["edd", "random"]
     regulation: Literal["static", "ratio", "distance", "variation"]
     weight: float
@@ -85,9 +86,11 @@ def _move_occurrence(shop: Workshop, plan: Plan, k: int, feature: int, preferenc
     low = plan.end[shop.jobs + k - 1] if k else 0.0
     high = plan.start[k + 1] if k + 1 < shop.occurrences else np.inf
     wanted, best = now + way * plan.features[feature, shop.jobs + k], (np.inf, np.inf)
-    own = plan.slot[k]
-    for slot in range(shop.slots):
-        earliest, latest = max(low, shop.earliest[slot]), min(high - shop.length[slot], shop.latest[slot])
+    own, last_end = plan.slot[k], (low if k else shop.origin) + shop.reach
+    first_end = plan.end[shop.jobs + k + 1] - shop.reach if k + 1 < shop.occurrences else 0.0
+    for slot in range(shop.slots):  # within the limits on lateness, of this occurrence and the next
+        earliest = max(low, first_end - shop.length[slot], shop.earliest[slot])
+        latest = min(min(high, last_end) - shop.length[slot], shop.latest[slot])
         start = min(max(wanted, earliest), latest)
         rank = (-1.0 if slot == own else abs(start - now), preference[slot])
         if earliest <= latest and way * (start - now) > EPSILON and rank < best:
@@ -95,11 +98,11 @@ def _move_occurrence(shop: Workshop, plan: Plan, k: int, feature: int, preferenc
 
 
 @kernel
-def _post_optimise(shop: Workshop, plan: Plan) -> None:
-    """Delay each occurrence within its interval to let in later jobs, as long as that closes the idle time before it."""
+def _post_optimise(shop: Workshop, plan: Plan, may_delay: bool) -> None:
+    """Close the idle time before each occurrence with later jobs. With `may_delay`, it waits for them within its interval."""
     q, time = 0, 0.0
     for k in range(shop.occurrences):
-        latest = shop.latest[plan.slot[k]]
+        latest = shop.latest[plan.slot[k]] if may_delay else plan.start[k]
         if k + 1 < shop.occurrences:
             latest = min(latest, plan.start[k + 1] - shop.length[plan.slot[k]])
         for later in range(q, shop.jobs):
@@ -145,26 +148,36 @@ def gls(instance: Technicians, run: Run, parameters: GuidedSearch) -> None:
             _move_job(shop, trial, activity, feature)
         else:
             hours = np.bincount(shop.technician[plan.slot], shop.length[plan.slot], len(instance.technicians))
-            preference = {"efficiency": shop.length, "training": -shop.length, "equity": hours[shop.technician]}
-            _move_occurrence(shop, trial, activity - n, feature, preference[parameters.strategy])
+            _move_occurrence(shop, trial, activity - n, feature, preference(shop, parameters.strategy, hours))
         return trial
+
+    def improved(trial: Plan) -> Plan:
+        """The best of the current plan, the trial, and the trial with its idle time closed."""
+        filled, delayed = trial.copy(), trial.copy()
+        _post_optimise(shop, filled, False)
+        _post_optimise(shop, delayed, True)
+        return min(plan, trial, filled, delayed, key=augmented)
 
     run.ledger.offer(lowest, partial(to_schedule, instance, shop, *best[:3]))
     for _ in range(run.iterations or parameters.steps or _paper_steps(n)):
         if run.over() or lowest == 0:
             return
         weight, utility = _weight(parameters, plan, best, costs), plan.features / (1 + penalty)  # (27)
-        feature, activity = rng.choice(np.argwhere(utility == utility.max())).tolist()
-        penalty[feature, activity] += 1
-        plan = min(plan, local_search(feature, activity), key=augmented)
-        _post_optimise(shop, trial := plan.copy())
-        plan = min(plan, trial, key=augmented)
+        by_utility = np.argsort(-utility, axis=None, kind="stable")[
+            : min(np.count_nonzero(utility), MOST_FEATURES_A_STEP)
+        ]
+        penalty.flat[utility.argmax()] += 1
+        for choice in by_utility.tolist():
+            if (moved := improved(local_search(*divmod(choice, activities)))) is not plan:
+                plan = moved
+                break
         costs.append(_evaluate(shop, plan))
         stalled += 1
         if costs[-1] < lowest - 1e-9:
             best, lowest, stalled = plan, costs[-1], 0
             run.ledger.offer(lowest, partial(to_schedule, instance, shop, *best[:3]))
         elif stalled % parameters.restart_after == 0:
-            activity = int(rng.integers(activities))
-            trial = local_search(int(plan.features[:, activity].argmax()), activity)
-            plan = trial if _evaluate(shop, trial) < np.inf else plan
+            for _ in range(1 + rng.integers(min(stalled, activities))):
+                trial = local_search(int(rng.integers(2)), int(rng.integers(activities)))
+                plan = trial if _evaluate(shop, trial) < np.inf else plan
+            _evaluate(shop, plan)

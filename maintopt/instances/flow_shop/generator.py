@@ -1,8 +1,8 @@
-"""The paper's generator (its section 4.1)."""
+"""Generated shops, after the paper's section 4.1."""
 
 import itertools
 import random
-from typing import Protocol
+from typing import Literal, Protocol
 
 from maintopt.errors import InputError
 from maintopt.instances.flow_shop.data import Combination, Distributions, FlowShop, Job, Machine, size_fault
@@ -28,6 +28,7 @@ class Shape(Protocol):
     activities: int
     states: int
     scenarios: int
+    recipe: Literal["rounded", "paper"]
 
 
 def generate(jobs: int, seed: int, shape: Shape) -> FlowShop:
@@ -36,19 +37,25 @@ def generate(jobs: int, seed: int, shape: Shape) -> FlowShop:
     rng, activities = random.Random(seed), tuple("ABCDEFGH"[: shape.activities])
     intervals = tuple((4 + k) * shape.mif for k in range(len(activities)))
     last_due = int(240 * jobs / shape.ddtf)
+    is_paper = shape.recipe == "paper"
+
+    def amount(low: int, high: int) -> float:
+        return round(rng.uniform(low, high), 6) if is_paper else rng.randint(low, high)
+
+    def due_date() -> float:
+        return round(rng.uniform(240, last_due), 6 if is_paper else None)
+
     return FlowShop(
         name=f"flow-shop-{jobs}-{seed}",
         labour_rate=20,
         health_factors=tuple(1 + h / max(shape.states - 1, 1) for h in range(shape.states)),
         activities=activities,
-        combinations=combinations_of(activities),
+        combinations=() if is_paper else combinations_of(activities),
         machines=tuple(
-            Machine(id=f"M{i + 1}", intervals=intervals, parts_costs=tuple(rng.randint(150, 450) for _ in activities))
+            Machine(id=f"M{i + 1}", intervals=intervals, parts_costs=tuple(amount(150, 450) for _ in activities))
             for i in range(shape.machines)
         ),
-        jobs=tuple(
-            Job(id=f"J{j + 1}", due=round(rng.uniform(240, last_due)), penalty=rng.randint(10, 20)) for j in range(jobs)
-        ),
+        jobs=tuple(Job(id=f"J{j + 1}", due=due_date(), penalty=amount(10, 20)) for j in range(jobs)),
         distributions=Distributions(
             count=shape.scenarios,
             seed=rng.randrange(10**9),

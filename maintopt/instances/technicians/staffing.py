@@ -70,6 +70,12 @@ def safe_options(shop: Workshop) -> list[Options]:
     return options[::-1]
 
 
+def preference(shop: Workshop, strategy: str, hours: Array) -> Array:
+    """By slot, the lower the better. `hours` is what each technician has worked."""
+    by_strategy = {"efficiency": shop.length, "training": -shop.length, "first-available": shop.earliest}
+    return hours[shop.technician] if strategy == "equity" else by_strategy[strategy]
+
+
 def nearest_to_windows(shop: Workshop, strategy: str = "efficiency") -> tuple[Array, Array] | None:
     """The paper's Algorithm 2, kept to starts that leave room for all later occurrences. Returns slots and starts, if any."""
     slot, start = np.zeros(shop.occurrences, np.int64), np.zeros(shop.occurrences)
@@ -82,8 +88,8 @@ def nearest_to_windows(shop: Workshop, strategy: str = "efficiency") -> tuple[Ar
         at = np.clip(end + shop.period, options.earliest, options.latest)
         off = (end + shop.period - at).clip(0) + (at + length - end - shop.close).clip(0)
         overlaps = (at < end + shop.close) & (at + length > end + shop.period)
-        preference = {"efficiency": length, "training": -length, "equity": hours[who]}[strategy]
-        choice = np.lexsort((preference, off, preference * overlaps, ~overlaps))[0]
+        rank = preference(shop, strategy, hours)[options.slot]
+        choice = np.lexsort((rank, off, rank * overlaps, ~overlaps))[0]
         slot[k], start[k], end = options.slot[choice], at[choice], at[choice] + length[choice]
         hours[who[choice]] += length[choice]
     return slot, start
