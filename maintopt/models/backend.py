@@ -58,7 +58,10 @@ def solve_with(
     else:
         bound_listener = None if on_bound is None else lambda bound: on_bound(model.bound(bound))
         solution_listener = None if on_solution is None else lambda values: on_solution(model.solution(values))
-        outcome = highs.solve(*task, bound_listener, solution_listener, **highs_options)
+        if model.is_delicate():
+            outcome = highs.solve_twice(*task, solution_listener, **highs_options)
+        else:
+            outcome = highs.solve(*task, bound_listener, solution_listener, **highs_options)
     solution = None if outcome.solution is None else model.solution(outcome.solution)
     objective = math.inf if solution is None else model.given.offset + float(model.given.cost @ solution)
     return Outcome(model.bound(outcome.bound), objective, solution, outcome.finished, allowance=model.allowance)

@@ -15,6 +15,7 @@ from maintopt.models.tolerances import SOLVER_FEASIBILITY
 SMALLEST, LARGEST = 1.0, 2.0**12  # sizes between these are left as they are
 NEGLIGIBLE = 1e-6  # of a row's largest term
 LEAST_COST = 1e-5  # once scaled: a solver may pass over a smaller gain
+DELICATE = 1e-5
 HUGE = 1e8  # beside such a term, solvers lose sight of far larger shares than that
 
 
@@ -131,6 +132,12 @@ class Conditioned:
         least_seen = max(self.allowance, LEAST_COST * self.cost_scale)
         unseen = (program.cost > 0) & (program.cost < least_seen) & (program.lower >= 0)
         self.program = replace(program, offset=0.0, cost=np.where(unseen, 0.0, program.cost) / self.cost_scale)
+
+    def is_delicate(self) -> bool:
+        """Whether a MILP still has numbers so far apart that a solver's presolve has been seen to lose its optimum."""
+        costs, values = (np.abs(own[own != 0]) for own in (self.program.cost, self.program.values))
+        has_tiny_cost = costs.min(initial=math.inf) < DELICATE * costs.max(initial=0)
+        return bool(self.program.integer.any() and (has_tiny_cost or values.min(initial=1) < DELICATE))
 
     def bound(self, claimed: float) -> float:
         """What the solver's bound proves, less what its tolerances could hide."""

@@ -26,7 +26,7 @@ def test_the_hunt_finds_a_false_bound_and_shrinks_its_instance(monkeypatch):
 
 
 FINDS = {
-    "annual-plan": [819],
+    "annual-plan": [819, 1224, 16605],
     "deterioration": [1259, 2353, 8353, 9025, 13896, 16162, 16299, 16506, 17315, 17365, 17804, 19663],
     "flow-shop": [1490, 9326, 10560, 11817, 12441, 17471],
     "plant": [2336, 17877],

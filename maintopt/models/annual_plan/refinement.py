@@ -42,7 +42,7 @@ class _Refinement:
         while not run.over():
             relaxation = Relaxation(self.ticks, self.cuts, itertools.chain(spread, *self.unbroken.values()))
             for jobs in self.unbroken.values():
-                keep_unbroken(self.ticks, relaxation.builder, jobs, relaxation.dropped)
+                keep_unbroken(self.coarse, relaxation.builder, jobs, relaxation.dropped)
             relaxation.spread_hours(spread)
             program = relaxation.builder.program()
             outcome = backend.solve_relaxed(program, run)
@@ -97,7 +97,7 @@ class _Refinement:
     def keep_jobs_unbroken(self, run: Run) -> None:
         """Model exactly each machine on which the best plan, or the relaxation, leaves out a job."""
         ticks, schedule = self.ticks, run.ledger.best()[1]
-        team, real = ticks.placement(schedule.jobs if schedule else ())[0], ticks.placeable & (ticks.duration > 0)
+        team, real = ticks.placement(schedule.jobs if schedule else ())[0], ticks.placeable & (self.coarse.duration > 0)
         for machine in np.unique(ticks.machine[real & ((team < 0) | (self.accepted == 0))]).tolist():
             jobs = np.flatnonzero(real & (ticks.machine == machine))
             if 1 < len(jobs) <= MOST_UNBROKEN_JOBS:

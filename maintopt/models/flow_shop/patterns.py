@@ -23,7 +23,7 @@ def _automaton(impossible: list[Pattern], sets: int, most_arcs: int) -> Array | 
     """[state, set]: the state after one more stop, or RULED_OUT. State 0 is a new machine. None if it is too large.
 
     A pattern rules out all those with less maintenance too. A state has one bit for each beginning of a pattern that
-    the latest stops match (the shift-and method of Baeza-Yates and Gonnet, 1992).
+    the latest stops match, as in shift-and string matching.
     """
     firsts = lasts = place = 0
     matching = [0] * sets
