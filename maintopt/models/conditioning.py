@@ -134,9 +134,11 @@ class Conditioned:
         self.program = replace(program, offset=0.0, cost=np.where(unseen, 0.0, program.cost) / self.cost_scale)
 
     def is_delicate(self) -> bool:
-        """Whether a MILP still has numbers so far apart that a solver's presolve has been seen to lose its optimum."""
-        costs, values = (np.abs(own[own != 0]) for own in (self.program.cost, self.program.values))
-        has_tiny_cost = costs.min(initial=math.inf) < DELICATE * costs.max(initial=0)
+        """Whether a MILP has numbers so far apart that a solver's presolve has been seen to lose its optimum."""
+        given, costs, values = (
+            np.abs(own[own != 0]) for own in (self.given.cost, self.program.cost, self.program.values)
+        )
+        has_tiny_cost = any(own.min(initial=math.inf) < DELICATE * own.max(initial=0) for own in (given, costs))
         return bool(self.program.integer.any() and (has_tiny_cost or values.min(initial=1) < DELICATE))
 
     def bound(self, claimed: float) -> float:

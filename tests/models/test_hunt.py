@@ -28,7 +28,7 @@ def test_the_hunt_finds_a_false_bound_and_shrinks_its_instance(monkeypatch):
 FINDS = {
     "annual-plan": [819, 1224, 16605],
     "deterioration": [1259, 2353, 8353, 9025, 13896, 16162, 16299, 16506, 17315, 17365, 17804, 19663],
-    "flow-shop": [1490, 9326, 10560, 11817, 12441, 17471],
+    "flow-shop": [1490, 4387, 6551, 9326, 10560, 11817, 12441, 15568, 17471],
     "plant": [2336, 17877],
     "technicians": [277, 2300, 2805, 16807],
     "weibull": [1458, 3145, 4593, 6124, 9116, 16203],

@@ -150,3 +150,8 @@ def test_first_available_takes_whoever_is_there_first():
     shop = workshop([(2, [[5, 500]]), (1, [[1, 500]])]).model_copy(update={"alpha": 0})
     result = maintopt.solve(shop, "gls", params={"strategy": "first-available"})
     assert [own["hours"] for own in result.details["workloads"]] == [0, 20]
+
+
+def test_a_few_occurrences_are_put_off_where_all_or_none_would_cost_more():
+    shop = maintopt.generate("technicians", 700, seed=1, params={"availability": "large", "competence": "high"})
+    assert maintopt.solve(shop, "search", iterations=20_000, workers=1).objective < 1400  # with none put off, 1,485

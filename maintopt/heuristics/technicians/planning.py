@@ -1,18 +1,21 @@
 """Whole schedules for the search to start from: first the maintenance, then the jobs between."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from maintopt.instances.technicians.arrays import EPSILON, Array, Hint, Workshop
-from maintopt.kernels.technicians import cheapest_chain, cut_slots, deviation, make_chain
+from maintopt.kernels.technicians import Chain, cheapest_chain, cut_slots, deviation, make_chain
 from maintopt.runtime.jit import kernel, move_item
 
 STEPS = 3e6
 LOOKAHEAD = 20
+MOST_PUT_OFF = 12
 ROUGHNESS = 0.1  # of the cost that pouring gives: a plan that has been tried counts so much dearer
 MOST_STRETCHES, MOST_SLOTS_TO_STRETCH = 5, 2000
+
+_Plan = tuple[float, Array, Array, Array]  # cost when poured, order, slots and starts
 
 
 @kernel
@@ -103,20 +106,40 @@ class Planner:
                 if in_slots.all() and (np.diff(ends) <= shop.reach).all() and (ends[1:-1] <= start[1:]).all():
                     yield slot, start
 
+    def _put_off(
+        self, chain: Chain, last: _Plan, poured: Callable[[Array, Array], _Plan], ends: Array
+    ) -> Iterator[_Plan]:
+        """Prices tend to put off all occurrences or none. This moves them past the last job one by one, while that pays.
+
+        `poured` leaves the jobs' ends in `ends`.
+        """
+        shop, last = self.shop, poured(*last[2:])
+        sooner_is_dearer = 1e-3 * np.linspace(1, 0, len(chain.slot))
+        for _ in range(MOST_PUT_OFF):
+            k = max(0, int(np.searchsorted(last[3], ends[-1])) - 1)
+            chain.allowed[k, 0] = np.searchsorted(chain.earliest + shop.length[chain.slot], ends[-1])
+            if cheapest_chain(shop, chain, sooner_is_dearer) == np.inf:
+                return
+            yield (plan := poured(chain.slot[chain.path], chain.earliest[chain.path]))
+            if plan[0] >= last[0]:
+                return
+            last = plan
+
     def plan(
         self, rng: np.random.Generator, rounds: int, hint: Hint | None, tried: Counter[bytes]
     ) -> tuple[Array, Array, Array]:
         """An order, slots and starts. The price of time is the bound's `hint`, or the mean number of tardy jobs that wait."""
         shop, by_due, ends = self.shop, np.argsort(self.shop.due, kind="stable"), np.zeros(self.shop.jobs)
-        idle = 0.1 * shop.duration.mean() * rng.random() ** 3 * min(1, 30 / shop.jobs)  # many jobs fill any gap
+        idle = 0.1 * shop.duration.mean() * rng.random() ** 3 * min(1, 130 / shop.jobs) ** 2  # many jobs fill any gap
 
-        def poured(slot: Array, start: Array) -> tuple[float, Array, Array, Array]:
+        def poured(slot: Array, start: Array) -> _Plan:
             order = by_due.copy()
             return _pour(shop, slot, start, idle, order, ends), order, slot, start
 
         plans = [poured(*staffing) for staffing in (self.plain, *self._suggested(hint))]
         if self.chain is not None:
-            chain = self.chain._replace(value=np.empty_like(self.chain.value), path=self.chain.path.copy())
+            own = {name: getattr(self.chain, name).copy() for name in ("value", "path", "allowed")}
+            chain = self.chain._replace(**own)
             hours, price = shop.length[chain.slot] + idle, np.zeros(len(chain.slot))
             if hint is not None:
                 price = hint.price[np.searchsorted(hint.edges, chain.earliest, "right") - 1]
@@ -129,6 +152,7 @@ class Planner:
                 asked = shop.alpha * (len(tardy) - np.searchsorted(tardy, chain.earliest))
                 step = (1 if hint is None else 0.1) / (1 + number / 3)
                 price = price + step * np.clip(asked - price, -price / 2, price / 2 + 0.2 * shop.alpha)
+            plans += self._put_off(chain, min(plans, key=lambda plan: plan[0]), poured, ends)
         _, order, slot, start = min(plans, key=lambda plan: plan[0] * (1 + ROUGHNESS * tried[plan[2].tobytes()]))
         tried[slot.tobytes()] += 1
         return order, slot, start

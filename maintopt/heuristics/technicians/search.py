@@ -23,7 +23,7 @@ from maintopt.runtime.run import Run
 CURRENT, BEST = 0, 1
 MOST_RETIMED = 6
 LASTING_STEPS = 12
-JOBS_BEFORE_THE_TARDY = 50
+JOBS_BEFORE_THE_TARDY, FEW_JOBS = 50, 150
 
 
 class State(NamedTuple):
@@ -173,7 +173,7 @@ def _walk(whole_shop: Workshop, state: State, moves: int, temperature: float, ca
                 to_k = min(count - 1, from_k + int(MOST_RETIMED * uniform(rng) ** 2))
                 from_k = _retime(shop, s, from_k, to_k)
                 allowed *= min(
-                    1.0, 150 / (n - calm)
+                    1.0, FEW_JOBS / (n - calm)
                 )  # a long chain of occurrences, once shaken up, does not settle again
                 if share > 0.83:
                     other, first, last = q, n, 0
@@ -242,6 +242,7 @@ class _Walker:
         tardy = (s.time[1:] > shop.due[s.order])[::-1].cumsum()[::-1]  # from each step on: those that feel a delay
         s.rate[:-1] = 0.3 * shop.alpha * tardy
         calm = max(0, int(np.count_nonzero(tardy == tardy[0])) - JOBS_BEFORE_THE_TARDY) if tardy[0] else 0
+        calm *= shop.jobs > FEW_JOBS
         scale = max(shop.duration.mean() * shop.alpha, 0.2 * shop.length.mean() if shop.slots else 0, 1e-9)
         scale *= min(1, 15 / (shop.jobs - calm)) ** 0.5 * (1 + min(tardy[0] / 15, 5))
         _walk(shop, s, moves, scale * cooled(1, 0.02, progress), calm)
