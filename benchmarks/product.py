@@ -103,7 +103,7 @@ def signals(seconds: float = 5) -> None:
         (saved("deterioration", 40), "milp"),
         (saved("flow-shop", 10), "exact"),
     ]
-    for path, method in [*cases, (saved("weibull", 40), "auto"), (saved("technicians", 600), "auto")]:
+    for path, method in [*cases, (saved("weibull", 100), "auto"), (saved("technicians", 600), "auto")]:
         (output := OUT / "stopped.json").unlink(missing_ok=True)
         line = [sys.executable, "-m", "maintopt", "solve", path, "--method", method, "-o", output]
         process = psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)

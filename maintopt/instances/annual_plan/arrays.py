@@ -60,7 +60,8 @@ class Ticks:
         calendars = {id(spans): spans for spans in (*absences.values(), *downtimes.values())}
         edges = [t for spans in calendars.values() for span in spans for t in span]
         edges += [t for j, pin in pins.items() for t in (pin.start, pin.start + jobs[j].duration)]
-        starts = [entry.start for entry in earlier.jobs if 0 <= entry.start <= latest.max()] if earlier else []
+        last = latest.max()
+        starts = [entry.start for entry in earlier.jobs if 0 <= entry.start <= last] if earlier else []
         if bounding:
             latest = latest.clip(max=last_needed(instance, edges))
         horizons = np.minimum([team.horizon for team in teams], latest.max())

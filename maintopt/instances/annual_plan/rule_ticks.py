@@ -67,7 +67,8 @@ class RuleTicks:
             latest = latest.clip(max=self.last_needed)
         horizons = np.minimum([team.horizon for team in instance.teams], latest.max())
         may_be_late, due = due < latest, due.clip(-1, latest)
-        starts = [start for start in starts if 0 <= start <= latest.max()]
+        last = latest.max()
+        starts = [start for start in starts if 0 <= start <= last]
         limits = np.concatenate([earliest, latest, due.clip(0), horizons, pins, starts])
         self.grid = choose_grid(
             duration, limits, np.array(edges), least=finest_needed, bounding=bounding, pauses=bool(self.may_pause.any())
