@@ -51,10 +51,14 @@ def certified(seconds: float = 60) -> None:
 
 
 def peer(seconds: float = 60) -> None:
-    """CP-SAT on the same."""
-    header("instance", "CP-SAT", "its bound")
+    """auto beside CP-SAT."""
+    header("instance", "auto", "bound", "CP-SAT", "its bound")
+    ahead = []
     for name, instance, _ in instances():
-        row(name, *cp_sat(instance, seconds))
+        ours, (objective, bound) = solve(instance, "auto", seconds), cp_sat(instance, seconds)
+        row(name, ours.objective, ours.bound, objective, bound)
+        ahead.append(ours.objective <= objective and ours.bound >= bound - 1e-6)
+    target("never worse than CP-SAT", ahead)
 
 
 def shifts(seconds: float = 60) -> None:
@@ -87,8 +91,8 @@ def stochastic(seconds: float = 60) -> None:
                 fresh.interval[1] - fresh.mean,
                 known[f"published_stochastic_{percent}"],
             )
-            below.append(fresh.mean <= known[f"published_stochastic_{percent}"] + 0.5)
-    target("at most the published expected cost", below)
+            below.append(fresh.mean < known[f"published_stochastic_{percent}"])
+    target("below the published expected cost", below)
 
 
 def slack(seconds: float = 10) -> None:
