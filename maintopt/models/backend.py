@@ -1,6 +1,7 @@
 """The one way from a program to a solver. Call it in a child process: see runtime.isolation."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -47,24 +48,43 @@ def solve_with(
     on_solution: Callable[[Array], None] | None = None,
     **highs_options: Any,
 ) -> Outcome:
-    """Bounds and solutions are those of the program as it was given."""
-    task = model.program, seconds, model.start(start), gap / model.cost_scale
-    if solver == "cbc":
-        outcome = cbc.solve(*task)
-    elif solver != "highs":
+    """Bounds and solutions are those of the program as it was given.
+
+    Where the solver has been seen to err on such a model, its optimum is tried again with settings that make other
+    mistakes, and no bound is reported on the way.
+    """
+    gap /= model.cost_scale
+    is_doubted = model.is_delicate() or (solver == "cbc" and model.program.is_mixed())
+    bound_listener = None if on_bound is None or is_doubted else lambda bound: on_bound(model.bound(bound))
+    solution_listener = None if on_solution is None else lambda values: on_solution(model.solution(values))
+
+    def attempt(seconds: float, start: Array | None, *, otherwise: bool) -> Outcome:
+        if solver == "cbc":
+            return cbc.solve(model.program, seconds, start, gap, otherwise=otherwise)
+        if solver == "highs":
+            options = highs_options | {"presolve": "off"} if otherwise else highs_options
+            return highs.solve(model.program, seconds, start, gap, bound_listener, solution_listener, **options)
         from maintopt.models import other_solvers
 
-        outcome = other_solvers.solve(solver, model.program, seconds, gap / model.cost_scale)
-    else:
-        bound_listener = None if on_bound is None else lambda bound: on_bound(model.bound(bound))
-        solution_listener = None if on_solution is None else lambda values: on_solution(model.solution(values))
-        if model.is_delicate():
-            outcome = highs.solve_twice(*task, solution_listener, **highs_options)
-        else:
-            outcome = highs.solve(*task, bound_listener, solution_listener, **highs_options)
+        return other_solvers.solve(solver, model.program, seconds, gap, presolves=not otherwise)
+
+    began = time.monotonic()
+    outcome = attempt(seconds, model.start(start), otherwise=False)
+    spent = time.monotonic() - began
+    if is_doubted and outcome.finished and (left := min(seconds - spent, 2 + 3 * spent)) > 0:
+        outcome = _warier(outcome, attempt(left, None, otherwise=True), gap)
     solution = None if outcome.solution is None else model.solution(outcome.solution)
     objective = math.inf if solution is None else model.given.offset + float(model.given.cost @ solution)
     return Outcome(model.bound(outcome.bound), objective, solution, outcome.finished, allowance=model.allowance)
+
+
+def _warier(first: Outcome, second: Outcome, gap: float) -> Outcome:
+    """What stands after a finished attempt and a second one."""
+    if second.objective < first.objective - gap:
+        return second
+    if second.bound == math.inf and first.solution is not None:  # the first may only have handed back its start
+        return first._replace(bound=-math.inf, finished=False)
+    return first._replace(bound=min(first.bound, second.objective))
 
 
 def solve_relaxed(program: Program, run: Run, **highs_options: Any) -> Outcome:

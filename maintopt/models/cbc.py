@@ -4,7 +4,6 @@ import math
 import re
 import subprocess
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from maintopt.models.tolerances import SOLVER_FEASIBILITY
 
 # With its own scaling on top of ours, its probing or its usual tolerances, CBC calls solutions optimal that are not.
 _CAUTION = "scaling off probing off primalTolerance 1e-9 dualTolerance 1e-9"
+_OTHER_SETTINGS = "cuts off heuristics off"
 
 
 def _mps(p: Program) -> Iterator[str]:
@@ -73,25 +73,13 @@ def _values(file: Path) -> Array:
     return np.frombuffer(data, np.float64, columns, 16 + 16 * rows).copy()
 
 
-def solve(program: Program, seconds: float, start: Array | None = None, gap: float = 1e-7) -> Outcome:
-    """Where some variables are continuous, an optimum is tried again with other settings, which make other mistakes."""
-    began = time.monotonic()
-    first = _solve(program, seconds, start, gap, _CAUTION)
-    spent = time.monotonic() - began
-    if not first.finished or first.solution is None or program.integer.all() or not program.integer.any():
-        return first
-    if (left := min(seconds - spent, 2 + 3 * spent)) < 0.5:
-        return first
-    second = _solve(program, left, None, gap, "cuts off heuristics off")
-    if second is INFEASIBLE:  # then the first only handed back its start
-        return first._replace(bound=-math.inf, finished=False)
-    return second if second.objective < first.objective else first
-
-
-def _solve(program: Program, seconds: float, start: Array | None, gap: float, settings: str) -> Outcome:
+def solve(
+    program: Program, seconds: float, start: Array | None = None, gap: float = 1e-7, *, otherwise: bool = False
+) -> Outcome:
+    """`otherwise` chooses other settings, which make other mistakes."""
     # CBC passes over solutions that gain less than `increment`, 1e-5 by default, and still says optimal.
     options = f"seconds {max(0.9 * seconds - 0.3, 0.1)} timeMode elapsed ratio 0 allow {gap} increment {min(gap, 1e-7)}"
-    options += f" integerTolerance {SOLVER_FEASIBILITY} {settings}"
+    options += f" integerTolerance {SOLVER_FEASIBILITY} {_OTHER_SETTINGS if otherwise else _CAUTION}"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "model.mps").write_text("\n".join(_mps(program)))

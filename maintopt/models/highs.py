@@ -1,7 +1,6 @@
 """HiGHS, through highspy."""
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -111,24 +110,6 @@ def solve(
     found = solver.getSolution()
     duals = None if mixed else np.array(found.row_dual)
     return Outcome(bound, info.objective_function_value, np.array(found.col_value), finished, duals)
-
-
-def solve_twice(
-    program: Program,
-    seconds: float,
-    start: Array | None,
-    gap: float,
-    on_solution: Callable[[Array], None] | None,
-    **options: Any,
-) -> Outcome:
-    """An optimum is tried again without presolve, which makes other mistakes. No bound is reported on the way."""
-    began = time.monotonic()
-    first = solve(program, seconds, start, gap, None, on_solution, **options)
-    spent = time.monotonic() - began
-    if not first.finished or (left := min(seconds - spent, 2 + 3 * spent)) <= 0:
-        return first
-    second = solve(program, left, None, gap, None, on_solution, **options | {"presolve": "off"})
-    return second if second.objective < first.objective - gap else first
 
 
 def _rising(report: Callable[[float], None]) -> Callable[[Any], None]:

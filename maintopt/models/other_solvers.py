@@ -23,14 +23,33 @@ class _Dialect(NamedTuple):
     relative_gap: str
     threads: str
     tolerances: tuple[str, ...]
+    presolve: str  # 0 turns it off
 
 
 _DIALECTS = {
-    "scip": _Dialect("limits/time", "limits/absgap", "limits/gap", "lp/threads", ("numerics/feastol",)),
-    "gurobi": _Dialect("TimeLimit", "MIPGapAbs", "MIPGap", "Threads", ("FeasibilityTol", "IntFeasTol")),
+    "scip": _Dialect(
+        seconds="limits/time",
+        gap="limits/absgap",
+        relative_gap="limits/gap",
+        threads="lp/threads",
+        tolerances=("numerics/feastol",),
+        presolve="presolving/maxrounds",
+    ),
+    "gurobi": _Dialect(
+        seconds="TimeLimit",
+        gap="MIPGapAbs",
+        relative_gap="MIPGap",
+        threads="Threads",
+        tolerances=("FeasibilityTol", "IntFeasTol"),
+        presolve="Presolve",
+    ),
     "cplex": _Dialect(
-        *("timelimit", "mip_tolerances_absmipgap", "mip_tolerances_mipgap", "threads"),
-        ("simplex_tolerances_feasibility", "mip_tolerances_integrality"),
+        seconds="timelimit",
+        gap="mip_tolerances_absmipgap",
+        relative_gap="mip_tolerances_mipgap",
+        threads="threads",
+        tolerances=("simplex_tolerances_feasibility", "mip_tolerances_integrality"),
+        presolve="preprocessing_presolve",
     ),
 }
 _STOPPED = (TerminationCondition.maxTimeLimit, TerminationCondition.maxIterations, TerminationCondition.feasible)
@@ -63,17 +82,18 @@ def _as_model(p: Program) -> Any:
     return model
 
 
-def solve(name: str, program: Program, seconds: float, gap: float = 1e-7) -> Outcome:
+def solve(name: str, program: Program, seconds: float, gap: float = 1e-7, *, presolves: bool = True) -> Outcome:
     """These solvers report only at their end, so they are stopped early enough to be heard."""
     began = time.monotonic()
     model, words, solver = _as_model(program), _DIALECTS[name], pyo.SolverFactory(f"{name}_direct")
     solver.available()
     left = 0.9 * seconds - 0.5 - 2 * (time.monotonic() - began)
     options = {words.seconds: max(left, 0.1), words.gap: gap, words.relative_gap: 0.0, words.threads: 1}
+    options |= dict.fromkeys(words.tolerances, SOLVER_FEASIBILITY)
+    if not presolves:
+        options[words.presolve] = 0
     try:
-        results = solver.solve(
-            model, options=options | dict.fromkeys(words.tolerances, SOLVER_FEASIBILITY), load_solutions=False
-        )
+        results = solver.solve(model, options=options, load_solutions=False)
     except Exception as error:  # each solver has exceptions of its own, as for a licence that has run out
         raise SolverError(f"{SOLVERS[name].title} failed: {' '.join(str(error).split())}") from None
     ending = results.solver.termination_condition

@@ -29,6 +29,10 @@ class Program:
         """The row of each stored value."""
         return np.repeat(np.arange(len(self.row_lower)), np.diff(self.row_first))
 
+    def is_mixed(self) -> bool:
+        """Whether some variables are integers and others are not."""
+        return bool(self.integer.any() and not self.integer.all())
+
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
 

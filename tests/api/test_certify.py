@@ -46,7 +46,7 @@ def test_a_schedule_that_is_neither_proven_nor_beaten_is_within_its_gap(monkeypa
 
 def test_a_disagreement_between_the_solvers_is_an_error(monkeypatch, in_process):
     result = solved("technicians")
-    monkeypatch.setattr(cbc, "solve", lambda *_: Outcome(9 * result.objective, math.inf, None, True))
+    monkeypatch.setattr(cbc, "solve", lambda *_, **__: Outcome(9 * result.objective, math.inf, None, True))
     with pytest.raises(maintopt.CrossCheckError, match="CBC bounds the MILP"):
         maintopt.certify(result.instance, result, cross_check=True)
 

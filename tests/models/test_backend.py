@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import maintopt
-from maintopt.models import cbc, highs
-from maintopt.models.program import Builder
+from maintopt.models import backend, cbc, highs, other_solvers
+from maintopt.models.conditioning import Conditioned
+from maintopt.models.program import INFEASIBLE, UNSOLVED, Builder, Outcome
 from tests.support import SMALL, cli_json, solved
 
 
@@ -69,3 +70,33 @@ def test_the_bound_from_duals_is_true_whatever_the_duals():
     solved_lp = highs.solve(program := builder.program(), 60)
     assert program.bound_from(solved_lp.duals) == pytest.approx(solved_lp.objective)
     assert all(program.bound_from(solved_lp.duals + rng.normal(0, 0.1, 4)) < solved_lp.objective for _ in range(100))
+
+
+def delicate_choice():
+    """One of three items must be taken. The last costs 2, and is the optimum."""
+    builder = Builder()
+    items = [builder.variable(cost, integer=True) for cost in (1e6 + 1, 3, 2)]
+    builder.row([(item, 1) for item in items], lower=1)
+    builder.row([(items[0], 1), (items[1], 2e-6)], upper=1)
+    return Conditioned(builder.program())
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
+def test_a_false_optimum_of_a_delicate_model_is_caught_by_a_second_attempt(solver, monkeypatch):
+    if solver == "scip":
+        pytest.importorskip("pyscipopt")
+    module = {"highs": highs, "cbc": cbc, "scip": other_solvers}[solver]
+    model, honest, reported = delicate_choice(), module.solve, []
+    false = [Outcome(3 / model.cost_scale, 3 / model.cost_scale, np.array([0.0, 1, 0]), True)]
+    monkeypatch.setattr(module, "solve", lambda *given, **named: false.pop() if false else honest(*given, **named))
+    outcome = backend.solve_with(solver, model, 60, on_bound=reported.append)
+    assert (outcome.bound, outcome.objective, reported) == (2, 2, [])
+
+
+@pytest.mark.parametrize(("second", "bound"), [(INFEASIBLE, -math.inf), (UNSOLVED, 2)])
+def test_an_optimum_stands_unless_the_second_attempt_contradicts_it(second, bound, monkeypatch):
+    model = delicate_choice()
+    outcomes = iter([highs.solve(model.program, 60), second])
+    monkeypatch.setattr(highs, "solve", lambda *_, **__: next(outcomes))
+    outcome = backend.solve_with("highs", model, 60)
+    assert (outcome.bound, outcome.objective) == (bound, 2)
