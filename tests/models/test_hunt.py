@@ -1,11 +1,13 @@
 """A slice of the hunt for false claims. `python -m benchmarks.hunt` runs all of it."""
 
+import itertools
 from collections import Counter
 
 import pytest
 
 from benchmarks.hunt.draws import Draws, shrunk
 from benchmarks.hunt.trial import PROBLEMS, trial
+from maintopt.models.annual_plan.interval_cuts import Separator
 from maintopt.runtime.ledger import Ledger
 
 
@@ -39,3 +41,15 @@ FINDS = {
 def test_instances_that_mislead_a_solver_get_true_bounds(name, seed):
     instance, fault = trial(name, Draws(seed))
     assert instance is not None and fault is None
+
+
+@pytest.mark.parametrize("seed", [77, 153])
+def test_a_cut_that_is_broken_within_the_tolerance_is_not_added_for_ever(seed, monkeypatch):
+    honest, calls = Separator.violated, itertools.count()
+
+    def counted(*given):
+        assert next(calls) < 100
+        return honest(*given)
+
+    monkeypatch.setattr(Separator, "violated", counted)
+    assert trial("annual-plan", Draws(seed))[1] is None and next(calls) > 0

@@ -7,7 +7,7 @@ identity this is the preemptive bound on that period. The rounding functions bel
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,11 @@ class Cut(NamedTuple):
     room: float
     pool_room: dict[int, float]
     team_room: dict[tuple[int, int], float]
+
+    def key(self) -> Hashable:
+        """Equal for equal cuts."""
+        rooms = self.room, tuple(self.pool_room.items()), tuple(self.team_room.items())
+        return self.jobs.tobytes(), self.weights.tobytes(), rooms
 
 
 class Resource(NamedTuple):

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,31 +34,38 @@ class _Refinement:
         self.parts = PartSolver(self.unit)
         self.cuts: list[Cut] = []
         self.accepted, self.opened = np.zeros(len(ticks.penalty)), np.zeros(len(ticks.pools))
-        self.unbroken: dict[int, list[int]] = {}  # by machine
         self.looked_at: set[tuple[int, ...]] = set()
 
-    def settle(self, run: Run, method: str, spread: list[int]) -> None:
-        """Solve the relaxation and add the cuts that its solution breaks, first as an LP and then whole, until none is."""
+    def new_cuts(self, accepted: np.ndarray, opened: np.ndarray) -> list[Cut]:
+        """A solution may break a cut of its own model by the solver's tolerance. To add that again would never end."""
+        known = {cut.key() for cut in self.cuts}
+        return [cut for cut in self.separator.violated(accepted, opened) if cut.key() not in known]
+
+    def settle(self, run: Run, method: str, spread: Sequence[int] = (), unbroken: Sequence[list[int]] = ()) -> None:
+        """Solve the relaxation and add the cuts that its solution breaks, first as an LP and then whole, until none is.
+
+        The jobs in `spread` get the preemptive model. Each list in `unbroken` has a machine's jobs, and is modelled exactly.
+        """
         ledger, fixed = run.ledger, self.ticks.fixed_cost
         while not run.over():
-            relaxation = Relaxation(self.ticks, self.cuts, itertools.chain(spread, *self.unbroken.values()))
-            for jobs in self.unbroken.values():
+            relaxation = Relaxation(self.ticks, self.cuts, itertools.chain(spread, *unbroken))
+            for jobs in unbroken:
                 keep_unbroken(self.coarse, relaxation.builder, jobs, relaxation.dropped)
-            relaxation.spread_hours(spread)
+            relaxation.spread_hours(list(spread))
             program = relaxation.builder.program()
             outcome = backend.solve_relaxed(program, run)
             if outcome.solution is None or not outcome.finished:
                 return
             ledger.raise_bound(fixed + self.parts.rounded(outcome.bound - fixed), f"{method} (LP)")
             accepted, opened = relaxation.read(outcome.solution)
-            cuts = list(self.separator.violated(accepted, opened))
+            cuts = self.new_cuts(accepted, opened)
             if not cuts:
                 self.advise(accepted, np.ceil(opened - 1e-6))
                 outcome = self.parts.solve(program, run, outcome, lambda b: ledger.raise_bound(b, method))
                 assert outcome.solution is not None
                 self.advise(*relaxation.read(outcome.solution))
-                if not (cuts := list(self.separator.violated(self.accepted, self.opened))):
-                    self.advise(self.accepted, self.opened, fits_machines=outcome.finished and bool(self.unbroken))
+                if not (cuts := self.new_cuts(self.accepted, self.opened)):
+                    self.advise(self.accepted, self.opened, fits_machines=outcome.finished and bool(unbroken))
                     return
             self.cuts += cuts
 
@@ -98,13 +106,13 @@ class _Refinement:
         """Model exactly each machine on which the best plan, or the relaxation, leaves out a job."""
         ticks, schedule = self.ticks, run.ledger.best()[1]
         team, real = ticks.placement(schedule.jobs if schedule else ())[0], ticks.placeable & (self.coarse.duration > 0)
+        unbroken = []
         for machine in np.unique(ticks.machine[real & ((team < 0) | (self.accepted == 0))]).tolist():
             jobs = np.flatnonzero(real & (ticks.machine == machine))
             if 1 < len(jobs) <= MOST_UNBROKEN_JOBS:
-                self.unbroken[machine] = jobs.tolist()
-        if self.unbroken:
-            self.settle(run, "relaxation with exact machines and whole-job cuts", [])
-        self.unbroken.clear()
+                unbroken.append(jobs.tolist())
+        if unbroken:
+            self.settle(run, "relaxation with exact machines and whole-job cuts", unbroken=unbroken)
 
     def disputed(self) -> list[int]:
         """Jobs that the relaxation accepts and the best plan outsources, or does with a team over the quota."""
@@ -144,7 +152,7 @@ class _Refinement:
 
     def cut_by_parts(self, run: Run, size: int, *, with_teams: bool) -> None:
         while self.look_closer(run.within(run.left() / 2), size, with_teams=with_teams):
-            self.settle(run, "preemptive relaxation with cuts from exact parts", [])
+            self.settle(run, "preemptive relaxation with cuts from exact parts")
 
     def solve_whole(self, run: Run) -> None:
         ticks, exact, method = self.ticks, Ticks(self.ticks.instance), "exact model with whole-job cuts"
@@ -166,7 +174,7 @@ def refine(ticks: Ticks, run: Run) -> None:
     state, placeable = _Refinement(ticks, run), int(ticks.placeable.sum())
     if (bins := ShiftBins(ticks)).are_tight():
         state.fill_shifts(bins, run.within(run.left() * (0.5 if placeable <= MOST_EXACT_JOBS else 0.95)))
-    state.settle(run, "preemptive relaxation on periods, with whole-job cuts", [])
+    state.settle(run, "preemptive relaxation on periods, with whole-job cuts")
     size = FIRST_PART_JOBS
     while size < min(placeable, 100) and not run.over():
         state.cut_by_parts(run, 2 * size, with_teams=False)  # a machine alone is far easier to solve
