@@ -1,31 +1,42 @@
-"""python -m benchmarks.hunt [PROBLEM ...] [--instances N] [--first SEED]. The exit code is 1 if a claim was false."""
+"""python -m benchmarks.hunt [PROBLEM ...] [--instances N] [--first SEED] [--solver NAME]
+
+The exit code is 1 if a claim was false.
+"""
 
 import argparse
 import itertools
 import sys
 import time
 from collections import Counter
+from typing import Any
 
 from benchmarks.hunt.draws import Draws, shrunk
+from benchmarks.hunt.subject import SECONDS
 from benchmarks.hunt.trial import PROBLEMS, trial
 
 MOST_SHRUNK = 3
 
 
-def hunt(name: str, instances: int, first: int) -> int:
+def hunt(name: str, instances: int, first: int, solver: str | None) -> int:
+    def replay(choices: list[int]) -> tuple[Any, str | None]:
+        return trial(name, Draws(0, choices), solver=solver)
+
     tally: Counter[str] = Counter()
     began = time.monotonic()
     for seed in itertools.count(first):
         if tally["instances"] == instances:
             break
-        instance, fault = trial(name, draws := Draws(seed), tally)
+        started = time.monotonic()
+        instance, fault = trial(name, draws := Draws(seed), tally, solver)
+        if (seconds := time.monotonic() - started) > SECONDS / 2:
+            print(f"{name}, seed {seed}: slow, {seconds:.0f} s", file=sys.stderr, flush=True)
         if instance is not None and tally["instances"] % 1000 == 0:
             print(f"{name}: {tally['instances']:,} so far", file=sys.stderr, flush=True)
         if fault:
             tally["false claims"] += 1
             if tally["false claims"] <= MOST_SHRUNK:
-                choices = shrunk(draws.made, lambda choices: trial(name, Draws(0, choices))[1] is not None)
-                instance, fault = trial(name, Draws(0, choices))
+                choices = shrunk(draws.made, lambda choices: replay(choices)[1] is not None)
+                instance, fault = replay(choices)
                 fault = f"{fault}\n  {instance.model_dump_json(exclude_defaults=True)}"
             print(f"{name}, seed {seed}: {fault}", flush=True)
     counts = ", ".join(f"{count:,} {what}" for what, count in tally.items())
@@ -37,5 +48,6 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("problems", nargs="*", default=list(PROBLEMS))
 parser.add_argument("--instances", type=int, default=20_000)
 parser.add_argument("--first", type=int, default=0)
+parser.add_argument("--solver", help="for every model; by default HiGHS and CBC take turns")
 options = parser.parse_args()
-sys.exit(sum(hunt(name, options.instances, options.first) for name in options.problems) > 0)
+sys.exit(sum(hunt(name, options.instances, options.first, options.solver) for name in options.problems) > 0)

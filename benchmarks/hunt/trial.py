@@ -30,8 +30,13 @@ def witnesses(name: str, instance: Any) -> list[tuple[float, Any]]:
     return sorted(valid, key=lambda found: found[0])
 
 
-def trial(name: str, draws: Draws, tally: Counter[str] | None = None) -> tuple[Any, str | None]:
-    """The instance, and its first false claim if there is one. `tally` counts what was tried and how it ended."""
+def trial(
+    name: str, draws: Draws, tally: Counter[str] | None = None, solver: str | None = None
+) -> tuple[Any, str | None]:
+    """The instance, and its first false claim if there is one. `tally` counts what was tried and how it ended.
+
+    Without `solver`, HiGHS or CBC is drawn for the prover, and again for the MILP.
+    """
     tally = Counter() if tally is None else tally
     solvers = draws.one_of(("highs", "highs"), ("highs", "cbc"), ("cbc", "highs"), ("cbc", "cbc"))
     has_incumbent, deep = draws.rarely(2), draws.rarely(2)
@@ -45,9 +50,9 @@ def trial(name: str, draws: Draws, tally: Counter[str] | None = None) -> tuple[A
         tally["infeasible"] += 1
         return instance, f"called infeasible ({reason}), but {valid[0][1]} is valid" if valid else None
     poor = valid[-1][1] if valid and has_incumbent else None
-    for part, solver in zip(("prover", "milp"), solvers, strict=True):
+    for part, drawn in zip(("prover", "milp"), solvers, strict=True):
         try:
-            ledger = subject.ledger_after(part, instance, solver, poor, deep=deep)
+            ledger = subject.ledger_after(part, instance, solver or drawn, poor, deep=deep)
         except SolverError:
             tally["solver gave up"] += 1
             continue
@@ -57,7 +62,7 @@ def trial(name: str, draws: Draws, tally: Counter[str] | None = None) -> tuple[A
             start = "no" if poor is None else "a poor"
             return (
                 instance,
-                f"the {part} with {solver} and {start} incumbent gave {claim}, but {schedule} costs {best!r}",
+                f"the {part} with {solver or drawn} and {start} incumbent gave {claim}, but {schedule} costs {best!r}",
             )
         tally[f"{part} within 0.01 %"] += math.isclose(max(ledger.bound, 0), best, rel_tol=1e-4, abs_tol=1e-4)
     return instance, None
