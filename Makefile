@@ -23,8 +23,8 @@ wheel: .venv/.dev
 oldest: .venv/.dev
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
-	$(BIN)/uv pip install --quiet --python build/oldest --resolution lowest-direct -e '.[cluster]'
-	$(BIN)/uv pip install --quiet --python build/oldest hypothesis pandas playwright psutil pytest pytest-xdist
+	$(BIN)/uv pip install --quiet --python build/oldest --resolution lowest-direct -e '.[cluster,pandas]'
+	$(BIN)/uv pip install --quiet --python build/oldest hypothesis markdown-it-py playwright psutil pytest pytest-xdist
 	build/oldest/bin/pytest -n 2
 
 $(BIN)/python:

@@ -51,7 +51,7 @@ def test_outside_solutions_have_seeds_and_times_and_the_bounding_run_is_named(tm
 
 
 def test_a_gap_comes_where_milp_refuses(tmp_path):
-    refused, found = maintopt.study("example:plant", ["milp", "jpa"], tmp_path, time_limit=2)
+    refused, found = maintopt.study("example:plant", ["milp", "jpa"], tmp_path, iterations=1)
     assert refused.status == "failed" and 0 < found.gap < 1
 
 
