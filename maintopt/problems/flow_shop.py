@@ -118,8 +118,10 @@ class FlowShopProblem(Problem[FlowShop, Schedule]):
     def perform(self, method: str, instance: FlowShop, run: Run, parameters: Parameters) -> None:
         """Our own methods end by dropping the maintenance that gains nothing."""
         super().perform(method, instance, run, parameters)
+        if method not in COMMON or run.ledger.stopped:
+            return
         objective, schedule = run.ledger.best()
-        if method in COMMON and schedule is not None and schedule.maintenance and not run.ledger.stopped:
+        if schedule is not None and schedule.maintenance:
             from maintopt.heuristics.flow_shop.tidying import tidied
 
             if (tidy := tidied(instance, schedule)) != schedule:

@@ -51,23 +51,22 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
-def inner(function: Function) -> Function:
+def inner(function: Function, **options: Any) -> Function:
     """Compile a function that only kernels call. With no wrapper for Python it compiles in a fraction of the time.
 
     Pass it whole(-1), not a bare -1: numba compiles a function once more for each literal.
     """
-    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS, **options)(function))
 
 
 def inlined(function: Function) -> Function:
     """As `inner`, for a small function in a hot loop, where handing over tuples of arrays costs more than its work."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function))
+    return inner(function, forceinline=True)
 
 
 def inlined_reduction(function: Function) -> Function:
     """As `inlined`, and sums and minima may be taken in any order, so that they use vector instructions. No NaN may arise."""
-    options = {"forceinline": True, "fastmath": {"reassoc", "nsz", "nnan"}} | _OPTIONS
-    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **options)(function))
+    return inner(function, forceinline=True, fastmath={"reassoc", "nsz", "nnan"})
 
 
 def allocating_kernel(function: Function) -> Function:

@@ -4,7 +4,7 @@ from maintopt.heuristics.flow_shop.trials import CURRENT, State, make_state, rec
 from maintopt.instances.flow_shop import FlowShop, Schedule
 from maintopt.instances.flow_shop.arrays import Line, make_line, to_arrays, to_schedule
 from maintopt.kernels.flow_shop import run_job
-from maintopt.runtime.jit import inner, kernel, random_state
+from maintopt.runtime.jit import inner, kernel, random_state, whole
 from maintopt.runtime.pointers import pointers
 
 ROUNDING = 1e-13
@@ -27,8 +27,7 @@ def _overruns(line: Line, s: State, i: int, first: int) -> bool:
 @kernel
 def _drop(whole_line: Line, state: State, endless: float) -> None:
     line, s = pointers(whole_line), pointers(state)
-    start = line.jobs & 0  # not a literal, for which numba would compile `settle` once more
-    settle(line, s, start, line.jobs - 1, start, line.machines - 1, endless, endless)
+    settle(line, s, whole(0), line.jobs - 1, whole(0), line.machines - 1, endless, endless)
     ceiling, has_dropped = s.cost[CURRENT] * (1 + ROUNDING), True
     while has_dropped:
         has_dropped = False

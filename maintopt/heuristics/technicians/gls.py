@@ -180,4 +180,3 @@ def gls(instance: Technicians, run: Run, parameters: GuidedSearch) -> None:
             for _ in range(1 + rng.integers(min(stalled, activities))):
                 trial = local_search(int(rng.integers(2)), int(rng.integers(activities)))
                 plan = trial if _evaluate(shop, trial) < np.inf else plan
-            _evaluate(shop, plan)

@@ -172,9 +172,8 @@ def _walk(whole_shop: Workshop, state: State, moves: int, temperature: float, ca
                 from_k = min(s.done[q], count - 1) if share < 0.9 else below(rng, count)
                 to_k = min(count - 1, from_k + int(MOST_RETIMED * uniform(rng) ** 2))
                 from_k = _retime(shop, s, from_k, to_k)
-                allowed *= min(
-                    1.0, FEW_JOBS / (n - calm)
-                )  # a long chain of occurrences, once shaken up, does not settle again
+                # A long chain of occurrences, once shaken up, does not settle again.
+                allowed *= min(1.0, FEW_JOBS / (n - calm))
                 if share > 0.83:
                     other, first, last = q, n, 0
                 first = min(first, s.step[from_k - 1] if from_k else 0)

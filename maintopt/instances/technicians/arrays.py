@@ -40,6 +40,10 @@ class Workshop(NamedTuple):
     technician: Array
     interval: Array  # its number among all the technicians' intervals
 
+    def horizon(self) -> float:
+        """Somewhat more than all the work takes. Tables over time reach this far, and treat all later times alike."""
+        return 1.2 * float(self.duration.sum() + self.occurrences * self.length.max(initial=0)) + 1e-6
+
 
 class Hint(NamedTuple):
     """What the bound suggests to the search: prices of time, each from its edge on, and plans as intervals and starts."""

@@ -69,9 +69,9 @@ class Model(Formulation[AnnualPlan, Schedule]):
         ways = [(*key, n) for key, stretches in self.stretches.items() for n in range(len(stretches))]
         m.closes = pyo.Param(ways, mutable=True)
         self._close_windows(0.0)
-        m.c = pyo.Var(
+        m.c = pyo.Var(  # (9) (12) (16)
             list(self.stretches), bounds=lambda _, i, k: (min(0, self.E[i]), self._last(i, k))
-        )  # (9) (12) (16)
+        )
         planned = [i for i, able in self.able.items() if able]
         m.outsourced = pyo.Var(planned, within=pyo.Binary)
         costs = {team.id: ticks.pools[q].cost for team, q in zip(teams, ticks.pool, strict=True)}

@@ -47,9 +47,9 @@ class Model(Formulation[FlowShop, Schedule]):
         m.phi = pyo.Var(m.I, m.J, m.R, within=pyo.Binary)
         m.one_position_per_job = pyo.Constraint(m.J, rule=lambda m, j: sum(m.x[j, :]) == 1)  # (4)
         m.one_job_per_position = pyo.Constraint(m.J, rule=lambda m, q: sum(m.x[:, q]) == 1)  # (5)
-        m.one_set_per_stop = pyo.Constraint(
+        m.one_set_per_stop = pyo.Constraint(  # (35)
             m.I, m.J, rule=lambda m, i, q: sum(m.phi[i, q, r] for r in m.R) == 1
-        )  # (35)
+        )
         m.set_holds_activity = pyo.Constraint(  # (35)
             m.I, m.J, m.K, rule=lambda m, i, q, k: m.y[i, q, k] == sum(m.phi[i, q, r] for r in m.R if r >> k & 1)
         )
@@ -87,13 +87,13 @@ class Model(Formulation[FlowShop, Schedule]):
             m.I, m.J, m.H, m.S, rule=lambda m, i, q, h, s: sum(m.u[i, j, q, h, s] for j in m.J) == m.state[i, q, h, s]
         )
         m.prolonged = pyo.Constraint(m.I, m.J, m.S, rule=prolonged)  # (23)
-        m.job_fits = pyo.Constraint(
+        m.job_fits = pyo.Constraint(  # (13)
             cells, rule=lambda m, i, q, k, s: m.used[i, q, k, s] + m.rho[i, q, s] <= most[i, k]
-        )  # (13)
+        )
         m.use_grows_no_faster = pyo.Constraint(later, rule=lambda _, *cell: gained(*cell) >= 0)  # (14)
-        m.use_grows = pyo.Constraint(
+        m.use_grows = pyo.Constraint(  # (15)
             later, rule=lambda m, i, q, k, s: gained(i, q, k, s) <= most[i, k] * m.y[i, q, k]
-        )  # (15)
+        )
         m.maintenance_renews = pyo.Constraint(  # (16), (17)
             later, rule=lambda m, i, q, k, s: m.used[i, q, k, s] <= most[i, k] * (1 - m.y[i, q, k])
         )
@@ -101,9 +101,9 @@ class Model(Formulation[FlowShop, Schedule]):
         m.worn_enough_for_state = pyo.Constraint(  # (29), (31)
             m.I, m.J, m.S, rule=lambda _, *cell: past(lower, *cell) >= 0 if line.states > 1 else pyo.Constraint.Skip
         )
-        m.healthy_enough_for_state = pyo.Constraint(
+        m.healthy_enough_for_state = pyo.Constraint(  # (28), (30)
             m.I, m.J, m.S, rule=lambda _, *cell: past(upper, *cell) <= 0
-        )  # (28), (30)
+        )
 
     def _timing(self) -> None:
         m, line = self.model, self.line

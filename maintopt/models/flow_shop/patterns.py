@@ -91,7 +91,7 @@ class Chains:
         return after is not None
 
     def _cheapest(self, to_go: Array, opening: Pattern) -> Pattern:
-        """Of the chains that begin so. It ends early where that is ruled out."""
+        """Of the chains that begin so. Empty if that is ruled out."""
         state = 0
         chain: list[int] = []
         for stops in range(len(to_go) - 2, -1, -1):

@@ -17,7 +17,7 @@ MOST_OPENINGS = 64
 
 def _rule_out_patterns(line: Line, run: Run, opening_stops: int) -> list[Array]:
     """Each machine's automaton. A branch and bound also needs it to be tight after the stops that a plan opens with."""
-    openings = [(), *itertools.product(range(line.sets), repeat=opening_stops)]
+    openings = sorted({(), *itertools.product(range(line.sets), repeat=opening_stops)})
     with run.halt_flag() as halt:
         machines = [Chains(line, i, halt) for i in range(line.machines)]
         effort, unsettled = FIRST_EFFORT, machines

@@ -35,7 +35,7 @@ class _Scratch(NamedTuple):
 
 
 @inner
-def _find_room(line: Line, probes: Line, i: int, s: _Scratch, depth: int, stops: int) -> bool:
+def _find_room(line: Line, probes: Line, s: _Scratch, depth: int, stops: int) -> bool:
     """Run the shortest job through the rest of the pattern, and fill `room`. False if even that overruns."""
     width, size = line.width, (line.activities + 1) * line.width
     for k in range(line.activities):
@@ -44,7 +44,7 @@ def _find_room(line: Line, probes: Line, i: int, s: _Scratch, depth: int, stops:
             s.room[k * width + w] = interval - kept * s.used[used + w]
     renewed = 0
     for later in range(depth, stops + 1 if depth < stops else depth):
-        if run_job(probes, i, whole(SHORTEST), s.mask[later], s.used, later * size, (later + 1) * size):
+        if run_job(probes, whole(0), whole(SHORTEST), s.mask[later], s.used, later * size, (later + 1) * size):
             return False
         renewed |= s.mask[later] if later > depth else 0
         for k in range(line.activities if later > depth else 0):
@@ -55,12 +55,12 @@ def _find_room(line: Line, probes: Line, i: int, s: _Scratch, depth: int, stops:
 
 
 @inner
-def _sift_jobs(line: Line, probes: Line, i: int, s: _Scratch, depth: int, stops: int) -> bool:
+def _sift_jobs(line: Line, probes: Line, s: _Scratch, depth: int, stops: int) -> bool:
     """Fill `excess` for one depth. False where it is plain that no job can stand there."""
-    if not _find_room(line, probes, i, s, depth, stops):
+    if not _find_room(line, probes, s, depth, stops):
         return False
     width, size, row = line.width, (line.activities + 1) * line.width, depth * line.jobs
-    run_job(probes, i, whole(ONE_HOUR), s.mask[depth], s.used, depth * size, (depth + 1) * size)
+    run_job(probes, whole(0), whole(ONE_HOUR), s.mask[depth], s.used, depth * size, (depth + 1) * size)
     factor, hopeless = (depth + 2) * size - width, 0
     for w in range(width):
         s.longest[w] = np.inf
@@ -85,9 +85,10 @@ def _sift_jobs(line: Line, probes: Line, i: int, s: _Scratch, depth: int, stops:
 
 @kernel
 def _try_jobs(whole_line: Line, probe_line: Line, scratch: _Scratch, stops: int, effort: int, halt: Array) -> int:
+    """Both lines have just the one machine."""
     line, probes, s = pointers(whole_line), pointers(probe_line), pointers(scratch)
-    size, i, depth, s.job[0] = (line.activities + 1) * line.width, whole(0), whole(0), -1
-    if not _sift_jobs(line, probes, i, s, depth, stops):
+    size, depth, s.job[0] = (line.activities + 1) * line.width, whole(0), -1
+    if not _sift_jobs(line, probes, s, depth, stops):
         return Answer.IMPOSSIBLE.value
     while depth >= 0:
         job = s.job[depth] + 1
@@ -96,13 +97,13 @@ def _try_jobs(whole_line: Line, probe_line: Line, scratch: _Scratch, stops: int,
         s.job[depth] = job
         if job == line.jobs:
             depth -= 1
-        elif not run_job(line, i, job, s.mask[depth], s.used, depth * size, (depth + 1) * size):
+        elif not run_job(line, whole(0), job, s.mask[depth], s.used, depth * size, (depth + 1) * size):
             if depth == stops:
                 return Answer.POSSIBLE.value
             if effort < 0 or halt[0]:
                 return Answer.UNKNOWN.value
             effort -= 1
-            if _sift_jobs(line, probes, i, s, depth + 1, stops):
+            if _sift_jobs(line, probes, s, depth + 1, stops):
                 depth += 1
                 s.job[depth] = job if depth == 1 and s.first_two_commute and s.mask[1] == 0 else -1
     return Answer.IMPOSSIBLE.value

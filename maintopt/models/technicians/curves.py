@@ -22,6 +22,16 @@ def y_of(curve: Array, i: int) -> float:
 
 
 @inlined
+def lowest(curve: Array) -> tuple[float, float]:
+    """The x and y of its first lowest vertex."""
+    x, y = x_of(curve, 0), np.inf
+    for i in range(size(curve)):
+        if y_of(curve, i) < y:
+            x, y = x_of(curve, i), y_of(curve, i)
+    return x, y
+
+
+@inlined
 def push(curve: Array, x: float, y: float) -> None:
     count = size(curve)
     if count == 0 or x > x_of(curve, count - 1) + 1e-10:

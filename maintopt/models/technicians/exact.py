@@ -16,7 +16,7 @@ from maintopt.kernels.tardiness import least_tardiness
 from maintopt.models.technicians import curves
 from maintopt.models.technicians.curves import size, x_of, y_of
 from maintopt.models.technicians.outlook import Outlook, make_outlook
-from maintopt.models.technicians.tariff import Tariff
+from maintopt.models.technicians.tariff import NO_PRICES, Tariff
 from maintopt.runtime.jit import Array, inlined, inner, kernel, whole
 from maintopt.runtime.run import Run
 
@@ -87,10 +87,7 @@ def _priced_bound(shop: Workshop, s: Stack, o: Outlook, depth: int) -> float:
     for job in range(shop.jobs):
         jobs += o.jobs[now, job] * (s.rest[depth] >> job & 1)
     worked = int(min(max(work if done else low + work, 0.0) / o.work_step, o.upkeep.shape[2] - 1))
-    cheapest, cheapest_at = np.inf, low
-    for i in range(size(curve)):
-        if y_of(curve, i) < cheapest:
-            cheapest, cheapest_at = y_of(curve, i), x_of(curve, i)
+    cheapest_at = curves.lowest(curve)[0]
     cell = int(min(max(low, 0.0) / o.time_step, last_cell)) if done else 0
     while True:
         is_last = cell == last_cell or not done or (cell + 1) * o.time_step > high
@@ -168,11 +165,8 @@ def _leaves_room_for_a_job(shop: Workshop, s: Stack, depth: int) -> bool:
 @inner
 def _record(shop: Workshop, s: Stack, leaf: int) -> None:
     """Walk back from the leaf's cheapest time, and find each earlier end that led to it."""
-    curve, q, k = s.curve[leaf], shop.jobs, shop.occurrences
-    cost, end = np.inf, 0.0
-    for i in range(size(curve)):
-        if y_of(curve, i) < cost:
-            cost, end = y_of(curve, i), x_of(curve, i)
+    q, k = shop.jobs, shop.occurrences
+    end, cost = curves.lowest(s.curve[leaf])
     s.result[LIMIT] = s.result[FOUND] = cost
     for depth in range(leaf - 1, -1, -1):
         s.best_choice[depth] = s.choice[depth]
@@ -236,7 +230,7 @@ def in_reach(shop: Workshop) -> bool:
 def _make_stack(shop: Workshop, *, searching: bool = True) -> Stack:
     n, count, depth = shop.jobs, shop.occurrences, shop.jobs + shop.occurrences + 1
     cells = min(256, 2**22 >> n) if n <= MOST_TABLE_JOBS else 1
-    cell_time = max(1.2 * (shop.duration.sum() + count * shop.length.max(initial=0)) / cells, 1e-9)
+    cell_time = shop.horizon() / cells
     table = np.zeros((0, 1))
     if searching and n <= MOST_TABLE_JOBS:
         table = least_tardiness(shop.duration, shop.due, np.full(n, shop.alpha), cell_time * np.arange(cells))
@@ -280,7 +274,7 @@ def best_timing(instance: Technicians, bent: Workshop, sequence: list[int]) -> S
 def close_gap(instance: Technicians, shop: Workshop, run: Run) -> None:
     """Beyond the sizes that are quick, the limit rises in steps, so that each pass leaves a bound."""
     ledger, stack = run.ledger, _make_stack(shop)
-    outlook = make_outlook(shop, Tariff(np.zeros(1), np.zeros(1)) if ledger.hint is None else Tariff(*ledger.hint[:2]))
+    outlook = make_outlook(shop, NO_PRICES if ledger.hint is None else Tariff(*ledger.hint[:2]))
     with run.halt_flag() as halt:
         for share in (1.0,) if shop.jobs <= QUICK_JOBS else (0.15, 0.4, 1.0):
             limit = ledger.bound + share * (ledger.target() - ledger.bound) - 1e-7

@@ -5,7 +5,8 @@ is. An LP over the choices seen so far only proposes the next prices.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -92,7 +93,6 @@ class Master:
         for g, width in enumerate(grid.capacity):
             builder.row([(earlier[g], -1), *((variable, 1) for variable in earlier[g + 1 : g + 2])], upper=width)
         self.lp = highs.load(builder.program(), simplex_strategy=4, presolve="off")
-        self.columns = shop.jobs + len(earlier)
         self.paths: dict[int, Array] = {}  # by column
 
     def allow(self, allowed: Array) -> None:
@@ -105,7 +105,7 @@ class Master:
 
     def mixture(self) -> tuple[Array, Array]:
         """The paths in the LP's solution, and their weights."""
-        values = np.append(self.lp.getSolution().col_value, np.zeros(self.columns))
+        values = np.append(self.lp.getSolution().col_value, np.zeros(self.lp.getNumCol()))
         mixed = [column for column in self.paths if values[column] > 1e-6]
         return np.array([self.paths[column] for column in mixed]), values[mixed]
 
@@ -115,13 +115,12 @@ class Master:
         costs = np.append(shop.alpha * (response.job_starts + shop.duration - shop.due).clip(0), response.deviation)
         upkeep = grid.use(response.starts, response.lengths).sum(axis=0)
         use = np.vstack([grid.use(response.job_starts, shop.duration), upkeep])
-        columns = []
+        columns: list[tuple[float, Sequence[Any], Sequence[float]]] = []
         for row in np.flatnonzero(costs + use @ proposal < duals - 1e-7):
             taken = np.flatnonzero(use[row] > 1e-9)
-            columns.append((costs[row], [row, *(taken + n + 1)], [1, *use[row, taken]]))
             if row == n:
-                self.paths[self.columns] = response.path
-            self.columns += 1
+                self.paths[self.lp.getNumCol() + len(columns)] = response.path
+            columns.append((costs[row], [row, *(taken + n + 1)], [1, *use[row, taken]]))
         if columns:
             highs.add_columns(self.lp, columns)
         return bool(columns)

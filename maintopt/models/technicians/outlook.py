@@ -54,8 +54,7 @@ def _fill_upkeep(shop: Workshop, c: Chain, price: Array, o: Outlook, by_work: Ar
 
 
 def make_outlook(shop: Workshop, tariff: Tariff) -> Outlook:
-    work, count = float(shop.duration.sum()), shop.occurrences
-    horizon = 1.2 * (work + count * shop.length.max(initial=0)) + 1e-6
+    horizon, count = shop.horizon(), shop.occurrences
     cells = TIME_CELLS_A_JOB * shop.jobs
     times = horizon / cells * np.arange(cells)
     jobs = np.array([tariff.best_buys(shop, release)[0] for release in times])

@@ -12,7 +12,7 @@ from maintopt.instances.technicians.arrays import Hint
 from maintopt.kernels.technicians import MOST_STEPS
 from maintopt.models import backend
 from maintopt.models.technicians.market import Market, Master, Response
-from maintopt.models.technicians.tariff import Tariff, finer_grid, first_grid
+from maintopt.models.technicians.tariff import NO_PRICES, finer_grid, first_grid
 from maintopt.runtime.jit import Array
 from maintopt.runtime.run import Run
 
@@ -79,7 +79,7 @@ def _branch(master: Master, root: Response, hint: Hint, run: Run) -> None:
 
 
 def raise_by_prices(instance: Technicians, run: Run, *, branches: bool = True) -> None:
-    market, tariff, grid = Market(instance), Tariff(np.zeros(1), np.zeros(1)), None
+    market, tariff, grid = Market(instance), NO_PRICES, None
     for stage in STAGES:
         shop, cells = market.shop, max(24, min(stage.cells, MOST_JOB_CELLS // market.shop.jobs))
         grid = (
@@ -94,13 +94,9 @@ def raise_by_prices(instance: Technicians, run: Run, *, branches: bool = True) -
         if run.over():
             return
     backend.cross_check_master(master.lp, best.bound, run)
-    if (
-        market.is_whole
-        and run.ledger.target() - best.bound < 2
-        and (lenient := Market(instance)).cut(FINE_STEPS, give=1)
-    ):
-        run.ledger.raise_bound(
-            lenient.respond(tariff).bound, METHOD
-        )  # the tolerance may be all that a proof still lacks
+    if market.is_whole and run.ledger.target() - best.bound < 2:  # the tolerance may be all that a proof still lacks
+        lenient = Market(instance)
+        if lenient.cut(FINE_STEPS, give=1):
+            run.ledger.raise_bound(lenient.respond(tariff).bound, METHOD)
     if branches and market.chain is not None and best.bound < math.inf:
         _branch(master, best, hint, run.within(0.4 * run.left()))

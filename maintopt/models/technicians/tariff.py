@@ -60,6 +60,9 @@ class Tariff(NamedTuple):
         return cost, start
 
 
+NO_PRICES = Tariff(np.zeros(1), np.zeros(1))
+
+
 class Grid:
     """Cells of time, each with a price at its beginning and one at its end. Between them it falls in small steps.
 
@@ -75,13 +78,11 @@ class Grid:
         steps = np.arange(len(self.edges) - 1)
         cell = np.searchsorted(self.knots, self.edges[:-1], "right") - 1
         along = ((self.edges[:-1] + self.edges[1:]) / 2 - self.knots[cell]) / np.diff(self.knots)[cell]
-        self.shares = np.zeros(
-            (len(self.edges), 2 * len(self.knots) - 2)
-        )  # [step, corner]: the corner's part in its price
+        corners = 2 * len(self.knots) - 2
+        self.shares = np.zeros((len(self.edges), corners))  # [step, corner]: the corner's part in its price
         self.shares[steps, 2 * cell], self.shares[steps, 2 * cell + 1] = 1 - along, along
-        self._until_edge = np.vstack([0 * self.shares[:1], self.shares[:-1] * np.diff(self.edges)[:, None]]).cumsum(
-            axis=0
-        )
+        within_step = self.shares[:-1] * np.diff(self.edges)[:, None]
+        self._until_edge = np.vstack([np.zeros(corners), within_step]).cumsum(axis=0)
         self.capacity = self._until_edge[-1]
 
     def tariff(self, corners: Array) -> Tariff:
@@ -101,7 +102,7 @@ class Grid:
 
 
 def first_grid(shop: Workshop, cells: int, *, is_whole: bool) -> Grid:
-    horizon = math.ceil(1.2 * (shop.duration.sum() + shop.occurrences * shop.length.max(initial=0)) + 1e-6)
+    horizon = math.ceil(shop.horizon())
     due = np.quantile(shop.due, np.linspace(0, 1, cells // 2), method="nearest").clip(0, horizon)
     return Grid(np.array([0, *due, *np.linspace(due.min(), horizon, cells // 2)]), is_whole=is_whole)
 

@@ -16,9 +16,8 @@ class Model(Formulation[Weibull, Schedule]):
 
     @staticmethod
     def size(instance: Weibull) -> int:
-        return (
-            len(instance.machines) * len(instance.jobs) * 2 ** len(instance.jobs)
-        )  # each set stands in its jobs' rows
+        """Each set stands in its jobs' rows."""
+        return len(instance.machines) * len(instance.jobs) * 2 ** len(instance.jobs)
 
     def _sets_of(self, schedule: Schedule) -> list[int]:
         plan = to_indices(self.instance.machines, self.instance.jobs, schedule)

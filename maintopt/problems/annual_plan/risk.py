@@ -36,9 +36,8 @@ def simulate(
         inverted, ticks = parameters.jpa == "inverted", Ticks(instance)
         sampler = ReplanSampler(ticks, count_workers(None), parameters.deviation, seed, inverted, FRESH)
         order = _priority(instance, schedule, inverted)
-        batches = (
-            range(first, min(first + 20, samples)) for first in range(0, samples, 20)
-        )  # Ctrl-C acts between them
+        # Ctrl-C acts between batches.
+        batches = (range(first, min(first + 20, samples)) for first in range(0, samples, 20))
         costs = np.concatenate([sampler.costs(order, batch) for batch in batches])
         chance = sampler.outsourced.sum(axis=0) / samples * (ticks.placement(schedule.jobs)[0] >= 0)
     loss = chance * [job.penalty for job in instance.jobs]
