@@ -76,3 +76,13 @@ def test_the_real_makespan_is_the_planned_one_on_one_machine_and_higher_on_many(
     plant = maintopt.read("example:plastics")
     outcome = maintopt.simulate(plant, maintopt.solve(plant, "constructive"))
     assert outcome.interval[0] > outcome.planned + 50
+
+
+@pytest.mark.parametrize(("shape", "scale", "failures"), [(1, 8, 1.25e-4), (2, 1e6, 2e-6), (0.5, 10, 5e-9)])
+def test_a_short_job_on_a_very_old_machine_keeps_its_digits(shape, scale, failures, in_process):
+    machine = {"id": "old", "shape": shape, "scale": scale, "age": 1e9, "repair_time": 1e9, "maintenance_time": 1e6}
+    park = Weibull(machines=[machine], jobs=[{"id": "short", "duration": 1e-3}])
+    for method in ("exact", "milp"):
+        result = maintopt.solve(park, method)
+        assert result.objective == pytest.approx(1e-3 + 1e9 * failures, rel=1e-11) and not result.warnings
+        assert result.objective * (1 - 1e-6) < result.bound <= result.objective

@@ -5,36 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from maintopt.instances.weibull.arrays import Park
+from maintopt.models.weibull.repairs import repair_time
 from maintopt.runtime.jit import Array, inner, kernel
 
 MOST_RELEASES = 30
-ROUNDING = 1e-14  # of the repairs up to an age: a difference of two such sums is only that exact
-
-
-@inner
-def _repairs(park: Park, k: int, age: float) -> float:
-    return park.repair[k] * (age / park.scale[k]) ** park.shape[k]
 
 
 @inner
 def _waste(park: Park, k: int, age: float, work: float, maintenances: int) -> float:
     """With a shape above 1, blocks waste least when they all end at one age, as far as the first one can."""
-    level = (work + age) / (maintenances + 1)
-    if level >= age:
-        return (
-            maintenances * park.maintenance[k]
-            + (maintenances + 1) * _repairs(park, k, level) * (1 - ROUNDING)
-            - _repairs(park, k, age)
-        )
-    return maintenances * (park.maintenance[k] + _repairs(park, k, work / maintenances))
+    first = max(0.0, (work - maintenances * age) / (maintenances + 1))
+    waste = repair_time(park, k, age, first)
+    if maintenances:
+        waste += maintenances * (park.maintenance[k] + repair_time(park, k, 0.0, (work - first) / maintenances))
+    return waste
 
 
 @inner
 def _least_time(park: Park, k: int, work: float, earlier_work: float) -> float:
     """The least time for `work` on machine k, which may have done up to `earlier_work` before."""
     if park.shape[k] <= 1:  # age only helps, so maintenance never does
-        age = park.age[k] + earlier_work
-        return work + max(0.0, _repairs(park, k, age + work) * (1 - ROUNDING) - _repairs(park, k, age))
+        return work + repair_time(park, k, park.age[k] + earlier_work, work)
     age, low, high = 0.0 if earlier_work > 0 else park.age[k], 0, len(park.duration)
     while low < high:  # the waste is convex in the number of maintenances
         middle = (low + high) // 2
@@ -62,6 +53,19 @@ def capacities(park: Park, time: float, earlier_work: float, result: Array) -> f
     return total
 
 
+@kernel
+def _latest_job_alone(park: Park, all_work: float) -> float:
+    """Each job has its best machine, at the kindest age that it could meet."""
+    latest = 0.0
+    for job in range(len(park.duration)):
+        least = np.inf
+        for k in range(len(park.age)):
+            age = park.age[k] + all_work if park.shape[k] <= 1 else 0.0
+            least = min(least, repair_time(park, k, age, park.duration[job]))
+        latest = max(latest, park.release[job] + park.duration[job] + least * (1 - 1e-9))
+    return latest
+
+
 def _time_needed(park: Park, work: float, earlier_work: float, low: float) -> float:
     """A time too short for the machines to do `work`, as long as can be found, and no shorter than `low`."""
     scratch, high = np.zeros(len(park.age)), max(2 * low, work / len(park.age))
@@ -77,13 +81,7 @@ def _time_needed(park: Park, work: float, earlier_work: float, low: float) -> fl
 
 def free_split_bounds(park: Park) -> Iterator[float]:
     """Rising bounds: each job on its own; then, for several times, the jobs released from then on."""
-    total = float(park.duration.sum())
-    age = np.where(park.shape <= 1, park.age + total, 0)[:, None]  # the kindest that a job could meet
-    scale, shape = park.scale[:, None], park.shape[:, None]
-    repairs = park.repair[:, None] * (
-        ((age + park.duration) / scale) ** shape * (1 - ROUNDING) - (age / scale) ** shape
-    )
-    yield (bound := float((park.release + park.duration + repairs.min(axis=0) * (1 - 1e-9)).max()))
+    yield (bound := _latest_job_alone(park, float(park.duration.sum())))
     releases = np.unique(park.release)
     for release in releases[:: 1 + len(releases) // MOST_RELEASES].tolist():
         late = park.release >= release

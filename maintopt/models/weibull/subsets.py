@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.instances.weibull.arrays import Park
+from maintopt.models.weibull.repairs import repair_time
 from maintopt.runtime.jit import Array, kernel
 
 MOST_JOBS = 17
@@ -39,16 +40,16 @@ def earliest_end(park: Park, by_release: Array, k: int, members: int, t: Tables)
             size += 1
     if size > MOST_JOBS:
         return np.nan
-    shape, scale, repair = park.shape[k], park.scale[k], park.repair[k]
+    shape = park.shape[k]
     for renewed in range(2 if shape > 1 else 1):
         age, delay = (0.0, park.maintenance[k]) if renewed else (park.age[k], 0.0)
-        t.work[0], t.repairs[0], t.after_release[0] = 0.0, repair * (age / scale) ** shape, 0.0
+        t.work[0], t.repairs[0], t.after_release[0] = 0.0, 0.0, 0.0
         for i in range(size):
             duration, release = park.duration[t.jobs[i]], park.release[t.jobs[i]]
             for rest in range(1 << i):
                 block = rest | 1 << i
                 t.work[block] = t.work[rest] + duration
-                t.repairs[block] = repair * ((age + t.work[block]) / scale) ** shape
+                t.repairs[block] = repair_time(park, k, age, t.work[block])
                 start = max(t.after_release[rest], release) if rest else release + delay
                 t.after_release[block] = start + duration + t.repairs[block] - t.repairs[rest]
         if not renewed:

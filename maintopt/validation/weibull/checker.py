@@ -8,11 +8,14 @@ from maintopt.validation.blocks import Step, check_blocks
 from maintopt.validation.verdict import Verdict
 
 
-def expected_failures(machine: Machine, age: float, older: float) -> float:
+def expected_failures(machine: Machine, age: float, work: float) -> float:
+    """((age + work) / scale)^shape - (age / scale)^shape, in a form that keeps its digits where the two nearly cancel."""
     try:
-        return (older / machine.scale) ** machine.shape - (age / machine.scale) ** machine.shape
+        since_new = ((age + work) / machine.scale) ** machine.shape
     except OverflowError:
         return math.inf
+    share = -math.expm1(-machine.shape * math.log1p(work / age)) if age else 1.0
+    return since_new * share
 
 
 def steps(instance: Weibull, schedule: Schedule) -> Iterator[Step]:
@@ -32,7 +35,7 @@ def steps(instance: Weibull, schedule: Schedule) -> Iterator[Step]:
                     )
                     time, age = time + machine.maintenance_time, 0.0
                 older = age + job.duration
-                end = time + job.duration + machine.mean_repair_time * expected_failures(machine, age, older)
+                end = time + job.duration + machine.mean_repair_time * expected_failures(machine, age, job.duration)
                 yield Step(machine.id, job.id, time, end, job.duration, (age, older))
                 time, age, maintenances = end, older, 0
 

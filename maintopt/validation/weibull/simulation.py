@@ -39,7 +39,7 @@ def simulate(instance: Weibull, schedule: Schedule, planned: float, samples: int
             pending += step.planned
             continue
         machine = machines[step.machine]
-        count = rng.poisson(min(max(expected_failures(machine, *step.wear), 0), 1e15), samples)
+        count = rng.poisson(min(expected_failures(machine, step.wear[0], step.planned), 1e15), samples)
         time = np.maximum(time, release[step.job]) + pending + step.planned + _repair_time(machine, count, rng)
         last[time >= makespan] = len(names) - 1
         makespan, pending, failures = np.maximum(makespan, time), 0.0, failures + float(count.mean())
