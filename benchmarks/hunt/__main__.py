@@ -1,4 +1,4 @@
-"""python -m benchmarks.hunt [PROBLEM ...] [--instances N] [--first SEED] [--solver NAME]
+"""python -m benchmarks.hunt [PROBLEM ...] [--instances N] [--first SEED] [--solver NAME] [--growth N]
 
 The exit code is 1 if a claim was false.
 """
@@ -11,13 +11,12 @@ from collections import Counter
 from typing import Any
 
 from benchmarks.hunt.draws import Draws, shrunk
-from benchmarks.hunt.subject import SECONDS
-from benchmarks.hunt.trial import PROBLEMS, trial
+from benchmarks.hunt.trial import PROBLEMS, SECONDS, trial
 
 MOST_SHRUNK = 3
 
 
-def hunt(name: str, instances: int, first: int, solver: str | None) -> int:
+def hunt(name: str, instances: int, first: int, solver: str | None, growth: int) -> int:
     def replay(choices: list[int]) -> tuple[Any, str | None]:
         return trial(name, Draws(0, choices), solver=solver)
 
@@ -27,14 +26,14 @@ def hunt(name: str, instances: int, first: int, solver: str | None) -> int:
         if tally["instances"] == instances:
             break
         started = time.monotonic()
-        instance, fault = trial(name, draws := Draws(seed), tally, solver)
+        instance, fault = trial(name, draws := Draws(seed, growth=growth), tally, solver)
         if (seconds := time.monotonic() - started) > SECONDS / 2:
             print(f"{name}, seed {seed}: slow, {seconds:.0f} s", file=sys.stderr, flush=True)
         if instance is not None and tally["instances"] % 1000 == 0:
             print(f"{name}: {tally['instances']:,} so far", file=sys.stderr, flush=True)
         if fault:
             tally["false claims"] += 1
-            if tally["false claims"] <= MOST_SHRUNK:
+            if tally["false claims"] <= MOST_SHRUNK and growth == 1:  # a search does not replay
                 choices = shrunk(draws.made, lambda choices: replay(choices)[1] is not None)
                 instance, fault = replay(choices)
                 fault = f"{fault}\n  {instance.model_dump_json(exclude_defaults=True)}"
@@ -49,5 +48,10 @@ parser.add_argument("problems", nargs="*", default=list(PROBLEMS))
 parser.add_argument("--instances", type=int, default=20_000)
 parser.add_argument("--first", type=int, default=0)
 parser.add_argument("--solver", help="for every model; by default HiGHS and CBC take turns")
+parser.add_argument(
+    "--growth", type=int, default=1, help="so many times the jobs, with a search in place of brute force"
+)
 options = parser.parse_args()
-sys.exit(sum(hunt(name, options.instances, options.first, options.solver) for name in options.problems) > 0)
+sys.exit(
+    sum(hunt(name, options.instances, options.first, options.solver, options.growth) for name in options.problems) > 0
+)

@@ -12,13 +12,16 @@ def draw(draws: Draws) -> AnnualPlan:
     numbers, has_calendars = Numbers(draws), draws.rarely(3)
 
     def periods() -> list[list[float]]:
-        return [numbers.period(draws.below(12), draws.below(3)) for _ in range(draws.below(3) * has_calendars)]
+        return [
+            numbers.period(draws.below(12 * draws.growth), draws.below(3))
+            for _ in range(draws.below(3) * has_calendars)
+        ]
 
     teams: list[dict[str, Any]] = [
         {
             "id": f"T{k}",
             "skills": draws.one_of(["a"], ["a"], ["a", "b"], ["b"]),
-            "available_until": numbers.closing(draws.one_of(14, 14, 7)),
+            "available_until": numbers.closing(draws.one_of(14, 14, 7) * draws.growth),
             "cost": numbers.cost(1, 1, 0, 2.5, 12),
             "unavailable": periods(),
         }
@@ -26,8 +29,8 @@ def draw(draws: Draws) -> AnnualPlan:
     ]
     teams += [team | {"id": "twin"} for team in teams[: draws.rarely(3)]]
     jobs = []
-    for j in range(draws.one_of(1, 3, 4, 5, 5, 6)):
-        earliest, steps = draws.below(4), draws.one_of(1, 2, 2, 2, 3, 3, 4, 0)
+    for j in range(draws.one_of(1, 3, 4, 5, 5, 6) * draws.growth):
+        earliest, steps = draws.below(4 * draws.growth), draws.one_of(1, 2, 2, 2, 3, 3, 4, 0)
         job: dict[str, Any] = {"id": f"J{j}", "skill": draws.one_of(*"aaab"), "machine": draws.one_of(*"MMN")}
         job |= {"earliest": numbers.moment(earliest), "latest": numbers.closing(earliest + steps + draws.below(6))}
         job |= {"duration": numbers.length(steps), "penalty": numbers.cost(10, 1, 4, 7.25, 27, 0)}

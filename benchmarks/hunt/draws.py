@@ -9,8 +9,10 @@ T = TypeVar("T")
 
 
 class Draws:
-    def __init__(self, seed: int, replay: Sequence[int] | None = None) -> None:
-        self._rng, self._replay = random.Random(seed), replay
+    """`growth` multiplies an instance's jobs, and the time that they have."""
+
+    def __init__(self, seed: int, replay: Sequence[int] | None = None, growth: int = 1) -> None:
+        self._rng, self._replay, self.growth = random.Random(seed), replay, growth
         self.made: list[int] = []
 
     def one_of(self, *options: T) -> T:

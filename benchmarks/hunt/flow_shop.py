@@ -11,7 +11,7 @@ from maintopt.instances.flow_shop import FlowShop
 def draw(draws: Draws) -> FlowShop:
     numbers = Numbers(draws)
     jobs, machines, count = draws.one_of((1, 1, 1), (2, 2, 2), (3, 1, 2), (3, 2, 1), (3, 1, 1), (2, 3, 1), (3, 2, 0))
-    activities = list("AB"[:count])
+    jobs, activities = jobs * draws.growth, list("AB"[:count])
 
     def interval() -> float | None:
         steps = draws.one_of(12, 12, 8, 18, 24, None, "far")
@@ -36,7 +36,11 @@ def draw(draws: Draws) -> FlowShop:
             for i in range(machines)
         ],
         "jobs": [
-            {"id": j, "due": numbers.closing(draws.one_of(10, 0, 15, 25)), "penalty": numbers.cost(1, 1, 2.5, 0)}
+            {
+                "id": j,
+                "due": numbers.closing(draws.one_of(10, 0, 15, 25) * draws.growth),
+                "penalty": numbers.cost(1, 1, 2.5, 0),
+            }
             for j in range(jobs)
         ],
         "scenarios": [

@@ -20,7 +20,7 @@ def draw_deterioration(draws: Draws) -> Deterioration:
             "durations": [numbers.length(draws.one_of(4, 1, 4, 7, 20, 0)) for _ in machines],
             "factors": [draws.one_of(1, 1.05, 1.17, 1.3, 2, 4 / 3, 1 + 1e-6, 1, 1.1, 1e3) for _ in machines],
         }
-        for j in range(draws.one_of(1, 2, 3, 3, 4))
+        for j in range(draws.one_of(1, 2, 3, 3, 4) * draws.growth)
     ]
     times = [{"id": k, "maintenance_time": numbers.length(draws.one_of(2, 0.5, 9, 0))} for k in machines]
     return Deterioration.model_validate({"machines": times, "jobs": jobs})
@@ -44,9 +44,9 @@ def draw_weibull(draws: Draws) -> Weibull:
         {
             "id": j,
             "duration": numbers.length(draws.one_of(3, 3, 7, 12, 0)),
-            "release": numbers.moment(draws.one_of(0, 0, 6, 15)),
+            "release": numbers.moment(draws.one_of(0, 0, 6, 15) * draws.growth),
         }
-        for j in range(draws.one_of(1, 2, 3, 4, 4))
+        for j in range(draws.one_of(1, 2, 3, 4, 4) * draws.growth)
     ]
     return Weibull.model_validate({"machines": machines, "jobs": jobs})
 

@@ -12,13 +12,14 @@ def draw(draws: Draws) -> AnnualPlan:
     numbers = Numbers(draws)
 
     def periods(most: int) -> list[list[float]]:
-        return [numbers.period(draws.below(12), 1 + draws.below(2)) for _ in range(draws.below(most + 1))]
+        count = draws.below(most + 1) * draws.growth
+        return [numbers.period(draws.below(12 * draws.growth), 1 + draws.below(2)) for _ in range(count)]
 
     teams: list[dict[str, Any]] = [
         {
             "id": f"T{k}",
             "skills": draws.one_of(["a"], ["a"], ["a", "b"], ["a", "b"], ["b"]),
-            "available_until": numbers.closing(draws.one_of(20, 20, 20, 9)),
+            "available_until": numbers.closing(draws.one_of(20, 20, 20, 9) * draws.growth),
             "cost": numbers.cost(0, 0, 1, 2.5, 12),
             "unavailable": periods(3),
         }
@@ -26,16 +27,16 @@ def draw(draws: Draws) -> AnnualPlan:
     ]
     teams += [team | {"id": "twin"} for team in teams[: draws.rarely(2)]]
     jobs = []
-    for j in range(draws.one_of(1, 2, 3, 4, 4, 5)):
-        earliest, steps = draws.below(5), draws.one_of(1, 2, 2, 2, 3, 3, 4, 5, 0)
+    for j in range(draws.one_of(1, 2, 3, 4, 4, 5) * draws.growth):
+        earliest, steps = draws.below(5 * draws.growth), draws.one_of(1, 2, 2, 2, 3, 3, 4, 5, 0)
         job: dict[str, Any] = {"id": f"J{j}", "skill": draws.one_of(*"aaab"), "machine": draws.one_of(None, *"MMN")}
         job |= {"earliest": numbers.moment(earliest), "latest": numbers.closing(earliest + steps + draws.below(10))}
         job |= {"duration": numbers.length(steps), "penalty": numbers.cost(10, 1, 4, 7.25, 27, 0)}
         job |= {"crew": draws.one_of(1, 1, 2), "pausable": draws.one_of(None, None, False)}
-        job["after"] = [f"J{i}" for i in range(j) if draws.rarely(5)]
+        job["after"] = [f"J{i}" for i in range(j) if draws.rarely(5 * draws.growth**2)]
         if draws.rarely(2):
             job |= {"due": numbers.moment(earliest + draws.below(6)), "late_penalty": numbers.cost(2, 0.5, 6, 30)}
-        if draws.rarely(10):
+        if draws.rarely(10 * draws.growth):
             team, *partners = (team["id"] for team in teams[: job["crew"]])
             job["pinned"] = {"team": team, "partners": partners, "start": numbers.moment(earliest + draws.below(4))}
         jobs.append(job)

@@ -25,9 +25,6 @@ except ImportError:
         return of(instance).formulation.load()(instance, start)
 
 
-SECONDS = 10
-
-
 @contextmanager
 def _in_this_process(deep: bool) -> Iterator[None]:
     """With `deep`, small cases meet the bounds of large ones.
@@ -50,14 +47,18 @@ def _in_this_process(deep: bool) -> Iterator[None]:
         yield
 
 
+def plain_schedule(instance: Any) -> Any:
+    return of(instance).plain_schedule(instance)
+
+
 def obstacle(instance: Any) -> str | None:
     test = of(instance).obstacle
     return test and test(instance)
 
 
-def ledger_after(part: str, instance: Any, solver: str, incumbent: Any, *, deep: bool) -> Any:
+def ledger_after(part: str, instance: Any, solver: str, incumbent: Any, *, deep: bool, seconds: float) -> Any:
     """`part` is "prover" or "milp". With `deep`, a prover's later stages run even where its first has closed the gap."""
-    run = new_run(instance, SECONDS, workers=1, solver=solver)
+    run = new_run(instance, seconds, workers=1, solver=solver)
     if incumbent is not None:
         run.ledger.submit(of(instance).as_schedule(instance, incumbent))
     with _in_this_process(deep):

@@ -10,25 +10,27 @@ from maintopt.instances.technicians import Technicians
 
 
 def draw(draws: Draws) -> Technicians:
-    numbers = Numbers(draws)
+    numbers, days = Numbers(draws), 14 * draws.growth
     rule = {
         "duration": max(numbers.length(draws.one_of(2, 3)), 1e-9),
         "period": numbers.length(draws.one_of(4, 7, 2, 0)),
-        "occurrences": draws.one_of(1, 2, 2, 0),
+        "occurrences": draws.one_of(1, 2, 2, 0) * max(1, draws.growth // 2),
         "first_window": sorted(
             [numbers.moment(opens := draws.one_of(3, 0, 8)), numbers.moment(opens + draws.below(5))]
         ),
         "max_lateness": None if draws.below(2) == 0 else numbers.length(draws.one_of(9, 4, 0)),
     }
     jobs = [
-        {"id": j, "duration": numbers.length(draws.one_of(2, 3, 5, 1, 0)), "due": numbers.moment(draws.below(14))}
-        for j in range(draws.one_of(1, 2, 3, 3))
+        {"id": j, "duration": numbers.length(draws.one_of(2, 3, 5, 1, 0)), "due": numbers.moment(draws.below(days))}
+        for j in range(draws.one_of(1, 2, 3, 3) * draws.growth)
     ]
     staff = [
         {
             "id": number,
             "competence": draws.one_of(1, 1, 3, 0.75),
-            "available": [numbers.period(draws.below(14), draws.one_of(9, 2, 3, 4)) for _ in range(intervals)],
+            "available": [
+                numbers.period(draws.below(days), draws.one_of(9, 2, 3, 4)) for _ in range(intervals * draws.growth)
+            ],
         }
         for number, intervals in enumerate(draws.one_of([1], [2], [1, 1], [1, 2]))
     ]

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 import maintopt
 from benchmarks.hunt import annual_plan, flow_shop, parallel, plant, subject, technicians
 from benchmarks.hunt.draws import Draws
-from maintopt.errors import SolverError
+from maintopt.errors import InputError, SolverError
 
 PROBLEMS: dict[str, tuple[Any, Any]] = {
     "annual-plan": (annual_plan.draw, annual_plan.candidates),
@@ -20,11 +20,17 @@ PROBLEMS: dict[str, tuple[Any, Any]] = {
     "technicians": (technicians.draw, technicians.candidates),
 }
 GIVE = 0.97e-6  # nearly all of the checker's tolerance
+SECONDS = 10
+SECONDS_WHEN_GROWN, SECONDS_TO_SEARCH = 1, 0.15  # so the bounds of unfinished solves are tried too
 
 
-def witnesses(name: str, instance: Any) -> list[tuple[float, Any]]:
-    """Valid schedules from brute force, best first. Some keep the rules exactly, and some lean on the tolerance."""
-    schedules = (schedule for give in (0.0, GIVE) for schedule in PROBLEMS[name][1](instance, give))
+def witnesses(name: str, instance: Any, *, is_grown: bool) -> list[tuple[float, Any]]:
+    """Valid schedules, best first. Of those from brute force, some keep the rules exactly and some lean on the tolerance."""
+    if is_grown:
+        found = maintopt.solve(instance, "search", time_limit=SECONDS_TO_SEARCH, workers=1).schedule
+        schedules = (schedule for schedule in (found, subject.plain_schedule(instance)) if schedule is not None)
+    else:
+        schedules = (schedule for give in (0.0, GIVE) for schedule in PROBLEMS[name][1](instance, give))
     verdicts = ((maintopt.check(instance, schedule), schedule) for schedule in schedules)
     valid = [(verdict.objective, schedule) for verdict, schedule in verdicts if verdict.feasible]
     return sorted(valid, key=lambda found: found[0])
@@ -45,16 +51,20 @@ def trial(
     except ValidationError:
         return None, None
     tally["instances"] += 1
-    valid = witnesses(name, instance)
+    is_grown = draws.growth > 1
+    valid, seconds = witnesses(name, instance, is_grown=is_grown), SECONDS_WHEN_GROWN if is_grown else SECONDS
     if reason := subject.obstacle(instance):
         tally["infeasible"] += 1
         return instance, f"called infeasible ({reason}), but {valid[0][1]} is valid" if valid else None
     poor = valid[-1][1] if valid and has_incumbent else None
     for part, drawn in zip(("prover", "milp"), solvers, strict=True):
         try:
-            ledger = subject.ledger_after(part, instance, solver or drawn, poor, deep=deep)
+            ledger = subject.ledger_after(part, instance, solver or drawn, poor, deep=deep, seconds=seconds)
         except SolverError:
             tally["solver gave up"] += 1
+            continue
+        except InputError:
+            tally[f"too large for the {part}"] += 1
             continue
         best, schedule = min([ledger.best(), *valid[:1]], key=lambda found: found[0])
         if schedule is not None and (ledger.refutation or ledger.bound > best + 2e-7 + 1e-13 * best):
