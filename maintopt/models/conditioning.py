@@ -113,6 +113,11 @@ def _scaled(program: Program) -> tuple[Program, Array]:
     return scaled, column_scale
 
 
+def _spans_far(numbers: Array) -> bool:
+    sizes = np.abs(numbers[numbers != 0])
+    return bool(sizes.min(initial=math.inf) < DELICATE * sizes.max(initial=0))
+
+
 class Conditioned:
     """`program` is for the solver. `ceiling` is the objective of the best known solution."""
 
@@ -135,11 +140,16 @@ class Conditioned:
 
     def is_delicate(self) -> bool:
         """Whether a MILP has numbers so far apart that a solver's presolve has been seen to lose its optimum."""
-        given, costs, values = (
-            np.abs(own[own != 0]) for own in (self.given.cost, self.program.cost, self.program.values)
+        p = self.program
+        if not p.integer.any():
+            return False
+        has_tiny_term = bool(np.abs(p.values[p.values != 0]).min(initial=1) < DELICATE)
+        return (
+            has_tiny_term
+            or _spans_far(self.given.cost)
+            or _spans_far(p.cost)
+            or (p.is_mixed() and _spans_far(p.values))
         )
-        has_tiny_cost = any(own.min(initial=math.inf) < DELICATE * own.max(initial=0) for own in (given, costs))
-        return bool(self.program.integer.any() and (has_tiny_cost or values.min(initial=1) < DELICATE))
 
     def bound(self, claimed: float) -> float:
         """What the solver's bound proves, less what its tolerances could hide."""
