@@ -66,6 +66,8 @@ def trial(
         except InputError:
             tally[f"too large for the {part}"] += 1
             continue
+        except Exception as error:  # a user would get a warning and a weaker bound, so nothing else would show it
+            return instance, f"the {part} with {solver or drawn} crashed: {error!r}"
         best, schedule = min([ledger.best(), *valid[:1]], key=lambda found: found[0])
         if schedule is not None and (ledger.refutation or ledger.bound > best + 2e-7 + 1e-13 * best):
             claim = ledger.refutation or f"a bound of {ledger.bound!r} ({ledger.bound_method})"

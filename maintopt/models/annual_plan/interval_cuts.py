@@ -67,9 +67,14 @@ def _open_time(gaps: Array, copies: Array, a: int, b: int, unit: int, spare: int
 
 
 @allocating_kernel
-def _scan(times: Array, accepted: Array, gaps: Array, copies: Array, opens: Array, closes: Array, reach: int) -> Array:
-    """For each a, the period and function that are loaded most: rows of (a, b, unit, spare, load / room)."""
-    found = np.zeros((len(opens), 5))
+def _scan(
+    times: Array, accepted: Array, gaps: Array, copies: Array, opens: Array, closes: Array, reach: int
+) -> tuple[Array, Array]:
+    """For each a, the period and function that are loaded most: rows of (a, b, unit, spare), and their load / room.
+
+    Ticks can have more digits than a float holds, so the two are kept apart.
+    """
+    found, ratios = np.zeros((len(opens), 4), np.int64), np.zeros(len(opens))
     near, lengths = np.empty(len(times), np.int64), np.empty(len(times), np.int64)
     sizes, amounts = np.empty(len(times), np.int64), np.empty(len(times))
     first_gap = first_job = 0
@@ -121,17 +126,11 @@ def _scan(times: Array, accepted: Array, gaps: Array, copies: Array, opens: Arra
                     # A violated cut is ranked by the time that must go; others by how near they come.
                     score = ratio if ratio <= 1 + 1e-7 else 1 + (rounded_load - rounded_room) * unit / (b - a) ** 0.25
                     if score > top:
-                        top = score
-                        found[row, 0], found[row, 1], found[row, 2], found[row, 3], found[row, 4] = (
-                            a,
-                            b,
-                            unit,
-                            spare,
-                            ratio,
-                        )
+                        top, ratios[row] = score, ratio
+                        found[row, 0], found[row, 1], found[row, 2], found[row, 3] = a, b, unit, spare
             if inside == count and (count == 0 or b >= times[near[count - 1], 1]) and load <= 0.45 * room:
                 break
-    return found
+    return found, ratios
 
 
 class Separator:
@@ -155,7 +154,7 @@ class Separator:
             kinds = {other for q in pools for other in sharing[q] if set(other) <= set(pools)}
             self.resources.append(self._resource([j for kind in sorted(kinds) for j in by_options[kind]], pools, []))
         self._seen: dict[int, bytes] = {}
-        self._periods: dict[int, Array] = {}
+        self._periods: dict[int, tuple[Array, Array]] = {}
 
     def _resource(self, jobs: list[int], pools: tuple[int, ...], blocked: Spans) -> Resource:
         times = self._times[jobs]
@@ -165,7 +164,7 @@ class Separator:
         pools = [self.ticks.pools[q] for q in resource.pools]
         return [(pool.blocked, pool.horizon) for pool in pools] or [(resource.blocked, self._end)]
 
-    def loaded_periods(self, number: int, accepted: Array, opened: Array) -> Array:
+    def loaded_periods(self, number: int, accepted: Array, opened: Array) -> tuple[Array, Array]:
         resource = self.resources[number]
         shares = accepted[resource.jobs]
         copies = opened[list(resource.pools)] if resource.pools else np.ones(1)
@@ -184,19 +183,19 @@ class Separator:
             closes = np.unique(np.concatenate([times[:, 1], tight[:, 0] + tight[:, 2]]))
             reach = max(50, WORK_PER_JOB * len(times) // (len(opens) * min(len(closes), 40)))
             gaps = np.array(free, np.int64).reshape(-1, 3)
-            periods = _scan(times, shares, gaps, copies, opens, closes, reach)
+            periods, ratios = _scan(times, shares, gaps, copies, opens, closes, reach)
             if reach < len(times):  # periods with more jobs than that, up to the whole plan, begin at a few times only
                 few = opens[:: 1 + len(opens) // LONG_PERIODS].copy()
-                periods = np.vstack([periods, _scan(times, shares, gaps, copies, few, closes, len(times))])
-            self._seen[number], self._periods[number] = state, periods
+                long_periods, long_ratios = _scan(times, shares, gaps, copies, few, closes, len(times))
+                periods, ratios = np.vstack([periods, long_periods]), np.append(ratios, long_ratios)
+            self._seen[number], self._periods[number] = state, (periods, ratios)
         return self._periods[number]
 
     def violated(self, accepted: Array, opened: Array) -> Iterator[Cut]:
         for number, resource in enumerate(self.resources):
-            periods = self.loaded_periods(number, accepted, opened)
-            periods = periods[periods[:, 4] > 1 + 1e-6]
-            entries = 0
-            for a, b, unit, spare, _ in periods[np.argsort(-periods[:, 4])].astype(np.int64).tolist():
+            periods, ratios = self.loaded_periods(number, accepted, opened)
+            is_overloaded, entries = ratios > 1 + 1e-6, 0
+            for a, b, unit, spare in periods[is_overloaded][np.argsort(-ratios[is_overloaded])].tolist():
                 yield (cut := self._cut(resource, a, b, unit, spare))
                 entries += len(cut.jobs)
                 if entries > 300 + len(resource.jobs):  # the worst first; they often settle the others
@@ -206,8 +205,8 @@ class Separator:
         """Whether each job must spend time in a period that is loaded to at least `level`."""
         result = np.zeros(len(accepted), bool)
         for number, resource in enumerate(self.resources):
-            periods = self.loaded_periods(number, accepted, opened)
-            for a, b in periods[periods[:, 4] >= level, :2].astype(np.int64).tolist():
+            periods, ratios = self.loaded_periods(number, accepted, opened)
+            for a, b in periods[ratios >= level, :2].tolist():
                 result[resource.jobs[self._lengths(resource, a, b) > 0]] = True
         return result
 
