@@ -32,7 +32,7 @@ _DIALECTS = {
         gap="limits/absgap",
         relative_gap="limits/gap",
         threads="lp/threads",
-        tolerances=("numerics/feastol",),
+        tolerances=("numerics/feastol", "numerics/dualfeastol"),
         presolve="presolving/maxrounds",
     ),
     "gurobi": _Dialect(
@@ -40,7 +40,7 @@ _DIALECTS = {
         gap="MIPGapAbs",
         relative_gap="MIPGap",
         threads="Threads",
-        tolerances=("FeasibilityTol", "IntFeasTol"),
+        tolerances=("FeasibilityTol", "IntFeasTol", "OptimalityTol"),
         presolve="Presolve",
     ),
     "cplex": _Dialect(
@@ -48,7 +48,7 @@ _DIALECTS = {
         gap="mip_tolerances_absmipgap",
         relative_gap="mip_tolerances_mipgap",
         threads="threads",
-        tolerances=("simplex_tolerances_feasibility", "mip_tolerances_integrality"),
+        tolerances=("simplex_tolerances_feasibility", "mip_tolerances_integrality", "simplex_tolerances_optimality"),
         presolve="preprocessing_presolve",
     ),
 }

@@ -9,6 +9,7 @@ from benchmarks.hunt.draws import Draws, shrunk
 from benchmarks.hunt.trial import PROBLEMS, trial
 from maintopt.models.annual_plan.interval_cuts import Separator
 from maintopt.runtime.ledger import Ledger
+from maintopt.runtime.solvers import SOLVERS
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
@@ -16,6 +17,22 @@ def test_no_claim_is_false(name):
     tally = Counter()
     assert [fault for seed in range(120) if (fault := trial(name, Draws(seed), tally)[1])] == []
     assert tally["prover within 0.01 %"] > tally["instances"] / 2  # a bound of 0 would be true too
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_no_claim_is_false_beyond_brute_force(name):
+    tally = Counter()
+    assert [fault for seed in range(4) if (fault := trial(name, Draws(seed, growth=3), tally)[1])] == []
+    assert tally["instances"] > tally["infeasible"]
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("solver", ["scip", "gurobi", "cplex"])
+def test_no_claim_of_an_optional_solver_is_false(solver, name):
+    pytest.importorskip(SOLVERS[solver].package)
+    tally, seeds = Counter(), range(60, 80)  # at Gurobi's usual tolerance, flow shop 73 gets a false bound
+    assert [fault for seed in seeds if (fault := trial(name, Draws(seed), tally, solver)[1])] == []
+    assert tally["milp within 0.01 %"] > tally["instances"] / 3
 
 
 def test_the_hunt_finds_a_false_bound_and_shrinks_its_instance(monkeypatch):
