@@ -1,5 +1,6 @@
 """The one way from a program to a solver. Call it in a child process: see runtime.isolation."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable
@@ -8,12 +9,27 @@ from typing import Any
 
 import numpy as np
 
-from maintopt.errors import CrossCheckError
+from maintopt.errors import CrossCheckError, SolverError
 from maintopt.models import cbc, highs
 from maintopt.models.conditioning import Conditioned, clipped
 from maintopt.models.program import UNSOLVED, Array, Outcome, Program
 from maintopt.runtime.ledger import optimality_tolerance
 from maintopt.runtime.run import Run
+
+SECONDS_OF_SILENCE = 2.0
+
+
+class _Relay:
+    """Passes a solver's bound on whenever it has risen, but not in the first `silence` seconds."""
+
+    def __init__(self, report: Callable[[float], None], silence: float) -> None:
+        self._report, self._silent_until = report, time.monotonic() + silence
+        self.reported = -math.inf
+
+    def __call__(self, bound: float) -> None:
+        if self.reported < bound < math.inf and time.monotonic() >= self._silent_until:
+            self.reported = bound
+            self._report(bound)
 
 
 def solve(
@@ -50,12 +66,13 @@ def solve_with(
 ) -> Outcome:
     """Bounds and solutions are those of the program as it was given.
 
-    Where the solver has been seen to err on such a model, its optimum is tried again with settings that make other
-    mistakes, and no bound is reported on the way.
+    Now and then a solver calls a solution optimal that is not, even where the numbers look harmless. So a MILP's optimum
+    is tried again with settings that make other mistakes, unless a bound has been reported by then. None is reported in
+    the first seconds, and none at all for a delicate model.
     """
     gap /= model.cost_scale
-    is_doubted = model.is_delicate() or (solver == "cbc" and model.program.is_mixed())
-    bound_listener = None if on_bound is None or is_doubted else lambda bound: on_bound(model.bound(bound))
+    silence = math.inf if model.is_delicate() else SECONDS_OF_SILENCE
+    relay = None if on_bound is None else _Relay(lambda bound: on_bound(model.bound(bound)), silence)
     solution_listener = None if on_solution is None else lambda values: on_solution(model.solution(values))
 
     def attempt(seconds: float, start: Array | None, *, otherwise: bool) -> Outcome:
@@ -63,6 +80,7 @@ def solve_with(
             return cbc.solve(model.program, seconds, start, gap, otherwise=otherwise)
         if solver == "highs":
             options = highs_options | {"presolve": "off"} if otherwise else highs_options
+            bound_listener = None if otherwise else relay
             return highs.solve(model.program, seconds, start, gap, bound_listener, solution_listener, **options)
         from maintopt.models import other_solvers
 
@@ -71,8 +89,10 @@ def solve_with(
     began = time.monotonic()
     outcome = attempt(seconds, model.start(start), otherwise=False)
     spent = time.monotonic() - began
-    if is_doubted and outcome.finished and (left := min(seconds - spent, 2 + 3 * spent)) > 0:
-        outcome = _warier(outcome, attempt(left, None, otherwise=True), gap)
+    has_reported = relay is not None and relay.reported > -math.inf
+    if outcome.finished and model.program.integer.any() and not has_reported and spent < seconds:
+        with contextlib.suppress(SolverError):  # a failure says nothing against the first attempt
+            outcome = _warier(outcome, attempt(min(seconds - spent, 2 + 3 * spent), None, otherwise=True), gap)
     solution = None if outcome.solution is None else model.solution(outcome.solution)
     objective = math.inf if solution is None else model.given.offset + float(model.given.cost @ solution)
     return Outcome(model.bound(outcome.bound), objective, solution, outcome.finished, allowance=model.allowance)

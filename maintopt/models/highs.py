@@ -82,6 +82,7 @@ def solve(
     on_solution: Callable[[Array], None] | None = None,
     **options: Any,
 ) -> Outcome:
+    """`on_bound` is called often, whether the bound has risen or not."""
     solver = load(program, time_limit=max(seconds, 0.01), mip_abs_gap=gap, **options)
     mixed = bool(program.integer.any())
     if mixed and start is not None:
@@ -91,7 +92,7 @@ def solve(
         solver.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
     # HiGHS completes a partial start by solving a restricted model, whose bounds would reach the callback too.
     if mixed and on_bound is not None and (start is None or not np.isnan(start[program.integer]).any()):
-        solver.cbMipInterrupt.subscribe(_rising(on_bound))
+        solver.cbMipInterrupt.subscribe(lambda event: on_bound(event.data_out.mip_dual_bound))
     solver.run()
 
     status, info = solver.getModelStatus(), solver.getInfo()
@@ -110,15 +111,3 @@ def solve(
     found = solver.getSolution()
     duals = None if mixed else np.array(found.row_dual)
     return Outcome(bound, info.objective_function_value, np.array(found.col_value), finished, duals)
-
-
-def _rising(report: Callable[[float], None]) -> Callable[[Any], None]:
-    best = -math.inf
-
-    def listen(event: Any) -> None:
-        nonlocal best
-        if best < (bound := event.data_out.mip_dual_bound) < math.inf:
-            best = bound
-            report(bound)
-
-    return listen

@@ -72,21 +72,20 @@ def test_the_bound_from_duals_is_true_whatever_the_duals():
     assert all(program.bound_from(solved_lp.duals + rng.normal(0, 0.1, 4)) < solved_lp.objective for _ in range(100))
 
 
-def delicate_choice():
+def choice(dearest=4):
     """One of three items must be taken. The last costs 2, and is the optimum."""
     builder = Builder()
-    items = [builder.variable(cost, integer=True) for cost in (1e6 + 1, 3, 2)]
+    items = [builder.variable(cost, integer=True) for cost in (dearest, 3, 2)]
     builder.row([(item, 1) for item in items], lower=1)
-    builder.row([(items[0], 1), (items[1], 2e-6)], upper=1)
     return Conditioned(builder.program())
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
-def test_a_false_optimum_of_a_delicate_model_is_caught_by_a_second_attempt(solver, monkeypatch):
+def test_a_false_optimum_is_caught_by_a_second_attempt(solver, monkeypatch):
     if solver == "scip":
         pytest.importorskip("pyscipopt")
     module = {"highs": highs, "cbc": cbc, "scip": other_solvers}[solver]
-    model, honest, reported = delicate_choice(), module.solve, []
+    model, honest, reported = choice(), module.solve, []
     false = [Outcome(3 / model.cost_scale, 3 / model.cost_scale, np.array([0.0, 1, 0]), True)]
     monkeypatch.setattr(module, "solve", lambda *given, **named: false.pop() if false else honest(*given, **named))
     outcome = backend.solve_with(solver, model, 60, on_bound=reported.append)
@@ -95,8 +94,25 @@ def test_a_false_optimum_of_a_delicate_model_is_caught_by_a_second_attempt(solve
 
 @pytest.mark.parametrize(("second", "bound"), [(INFEASIBLE, -math.inf), (UNSOLVED, 2)])
 def test_an_optimum_stands_unless_the_second_attempt_contradicts_it(second, bound, monkeypatch):
-    model = delicate_choice()
+    model = choice()
     outcomes = iter([highs.solve(model.program, 60), second])
     monkeypatch.setattr(highs, "solve", lambda *_, **__: next(outcomes))
     outcome = backend.solve_with("highs", model, 60)
     assert (outcome.bound, outcome.objective) == (bound, 2)
+
+
+@pytest.mark.parametrize(("dearest", "reports", "attempts"), [(4, [1, 2], 1), (1e6 + 1, [], 2)])
+def test_a_long_solve_reports_its_rising_bounds_unless_its_model_is_delicate(dearest, reports, attempts, monkeypatch):
+    model, reported, made = choice(dearest), [], []
+    answer = highs.solve(model.program, 60)
+
+    def solve(program, seconds, start, gap, on_bound, on_solution, **options):
+        made.append(options)
+        for bound in (1, 1, 2, math.inf) if on_bound else ():
+            on_bound(bound / model.cost_scale)
+        return answer
+
+    monkeypatch.setattr(backend, "SECONDS_OF_SILENCE", 0)
+    monkeypatch.setattr(highs, "solve", solve)
+    assert backend.solve_with("highs", model, 60, on_bound=reported.append).bound == 2
+    assert (reported, len(made)) == (reports, attempts)
