@@ -64,6 +64,7 @@ class Ledger:
         self._check = check
         self._lock = threading.RLock()
         self._unchecked: Callable[[], Any] | None = None
+        self._is_forced = False
         self._checked: tuple[float, Any] = (math.inf, None)
 
     def now(self) -> float:
@@ -78,11 +79,11 @@ class Ledger:
         objective, bound = (value if math.isfinite(value) else None for value in (self.objective, self.bound))
         return Progress(self.now(), objective, bound, self.clock.compiling)
 
-    def offer(self, objective: float, build: Callable[[], Any]) -> None:
-        """Take a kernel's schedule if it is better. `build` must not depend on arrays that still change."""
+    def offer(self, objective: float, build: Callable[[], Any], force: bool = False) -> None:
+        """Take a kernel's schedule if it is better, or with `force`. `build` must not depend on arrays that still change."""
         with self._lock:
-            if objective < self.objective - 1e-9:
-                self.objective, self._unchecked = objective, build
+            if force or objective < self.objective - 1e-9:
+                self.objective, self._unchecked, self._is_forced = objective, build, force
                 self.history.append(self.progress())
 
     def submit(self, schedule: Any, force: bool = False) -> bool:
@@ -108,7 +109,7 @@ class Ledger:
                 verdict = self._check(schedule)
                 if not verdict.feasible or verdict.objective is None:
                     self.warn("a heuristic made a schedule that failed the checker, so it was dropped")
-                elif verdict.objective <= self._checked[0]:
+                elif self._is_forced or verdict.objective <= self._checked[0]:
                     self._checked, self.verdict = (verdict.objective, schedule), verdict
                 self.objective = self._checked[0]
             return self._checked

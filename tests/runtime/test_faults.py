@@ -54,6 +54,15 @@ def test_a_schedule_that_fails_the_checker_is_never_returned():
     assert ledger.best() == (result.objective, result.schedule) and ledger.warnings
 
 
+@pytest.mark.parametrize("force", [False, True])
+def test_a_dearer_schedule_is_taken_only_by_force(force):
+    result = solved("annual-plan")
+    (ledger := new_run(result.instance, 1).ledger).submit(result.schedule)
+    empty = result.schedule.model_copy(update={"jobs": ()})
+    ledger.offer(maintopt.check(result.instance, empty).objective, lambda: empty, force=force)
+    assert ledger.best()[1] == (empty if force else result.schedule) and result.schedule.jobs
+
+
 def test_a_bound_above_a_checked_schedule_is_withdrawn():
     result = solved("annual-plan")
     (run := new_run(result.instance, 1)).ledger.submit(result.schedule)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Literal, Protocol
 
 import numpy as np
@@ -129,8 +130,8 @@ def sim_ils(instance: AnnualPlan, run: Run, parameters: SimulatedSearch) -> None
     pool: list[tuple[float, Array]] = []
 
     def settle(order: Array, expected: float) -> None:
-        decoder.cost(order)
-        run.ledger.submit(ticks.schedule(decoder.boards[0].team, decoder.boards[0].start, order), force=True)
+        cost, board = decoder.cost(order), decoder.boards[0]
+        run.ledger.offer(cost, partial(ticks.schedule, board.team.copy(), board.start.copy(), order), force=True)
         run.ledger.details |= {"expected_cost": expected, "deviation": parameters.deviation, "policy": "replan"}
 
     def take(order: Array) -> bool:
