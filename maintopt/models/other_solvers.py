@@ -24,6 +24,7 @@ class _Dialect(NamedTuple):
     threads: str
     tolerances: tuple[str, ...]
     presolve: str  # 0 turns it off
+    log: str | None = None  # likewise
 
 
 _DIALECTS = {
@@ -34,6 +35,7 @@ _DIALECTS = {
         threads="lp/threads",
         tolerances=("numerics/feastol", "numerics/dualfeastol"),
         presolve="presolving/maxrounds",
+        log="display/verblevel",  # SCIP keeps Python from reading the pipe for its log, and hangs once that is full
     ),
     "gurobi": _Dialect(
         seconds="TimeLimit",
@@ -90,6 +92,8 @@ def solve(name: str, program: Program, seconds: float, gap: float = 1e-7, *, pre
     left = 0.9 * seconds - 0.5 - 2 * (time.monotonic() - began)
     options = {words.seconds: max(left, 0.1), words.gap: gap, words.relative_gap: 0.0, words.threads: 1}
     options |= dict.fromkeys(words.tolerances, SOLVER_FEASIBILITY)
+    if words.log:
+        options[words.log] = 0
     if not presolves:
         options[words.presolve] = 0
     try:
