@@ -16,7 +16,7 @@ def test_no_two_jobs_of_five_hours_share_a_shift_of_eight(machines, teams):
         for j in range(500)
     ]
     plan = AnnualPlan(jobs=jobs, teams=[{"id": f"T{k}", "skills": ["m"]} for k in range(teams)], shifts="Mon-Fri 8-16")
-    assert ledger_after("prover", plan, "highs", None, deep=False).bound == 451
+    assert ledger_after("prover", plan, "highs", None, deep=False, seconds=10).bound == 451
 
 
 def test_two_of_the_longest_jobs_share_a_machine():
