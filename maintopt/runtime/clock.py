@@ -2,6 +2,8 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class Clock:
@@ -35,3 +37,22 @@ class Clock:
 
 # The clocks of the solves under way in this process. runtime.jit pauses them while numba compiles.
 running: list[Clock] = []
+
+
+def pause_all() -> None:
+    for clock in running:
+        clock.pause()
+
+
+def resume_all() -> None:
+    for clock in running:
+        clock.resume()
+
+
+@contextmanager
+def all_paused() -> Iterator[None]:
+    pause_all()
+    try:
+        yield
+    finally:
+        resume_all()

@@ -1,10 +1,8 @@
 """How kernels are compiled, and their random numbers."""
 
-import functools
-import hashlib
 import math
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,29 +15,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Array = np.ndarray[Any, Any]
 whole = cast(Callable[[Any], int], np.int64)
 truth = cast(Callable[[Any], bool], np.bool_)
-_LAYERS_OF_KERNELS = ("heuristics", "models", "kernels", "runtime", "instances")
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-@functools.cache
-def _sources_digest() -> str:
-    """Of every file that a kernel can draw code or a constant from."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    for pattern in ("*.py", *(f"{layer}/**/*.py" for layer in _LAYERS_OF_KERNELS)):
-        for file in sorted(package.glob(pattern)):
-            digest.update(file.read_bytes())
-    return digest.hexdigest()
-
-
 def _compile(function: Function, **options: Any) -> Function:
-    """numba stamps a cached kernel with its own file alone, and would miss a change to a helper in another."""
-    options |= _OPTIONS
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-        index = compiled._cache._cache_file
-        index._source_stamp = index._source_stamp, _sources_digest()
-    except (RuntimeError, AttributeError):  # no folder can hold the cache, or no stamp: every process compiles anew
-        compiled = numba.njit(**options)(function)
+    compiled = numba.njit(**options, **_OPTIONS)(function)
+    # Where no folder can hold the cache, or numba's has changed its form, every process compiles anew.
+    with suppress(RuntimeError, ImportError, AttributeError, TypeError):
+        from maintopt.runtime.kernel_cache import KernelCache
+
+        compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 
@@ -75,12 +60,10 @@ def allocating_kernel(function: Function) -> Function:
 
 class _PauseClocks(event.Listener):
     def on_start(self, _: Any) -> None:
-        for running in clock.running:
-            running.pause()
+        clock.pause_all()
 
     def on_end(self, _: Any) -> None:
-        for running in clock.running:
-            running.resume()
+        clock.resume_all()
 
 
 event.register("numba:compile", _PauseClocks())
