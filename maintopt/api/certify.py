@@ -4,14 +4,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from maintopt.api.read import as_instance, as_solution
 from maintopt.api.solve import Result, conclude, new_run
 from maintopt.api.versions import versions
 from maintopt.errors import CrossCheckError
+from maintopt.formats.names import Source
 from maintopt.instances.base import TOLERANCE, Instance
 from maintopt.instances.identity import identity, other_instance
 from maintopt.models.tolerances import SOLVER_FEASIBILITY
 from maintopt.problems import methods, registry
 from maintopt.reports.terminal import counted
+from maintopt.runtime import interrupts
 from maintopt.runtime.ledger import Progress, meets, optimality_tolerance, relative_gap
 from maintopt.runtime.supervisor import supervise
 from maintopt.validation.verdict import Verdict, Violation
@@ -91,7 +94,7 @@ def _stranger(instance: Instance, verdict: Verdict) -> str | None:
 
 
 def certify(
-    instance: Instance,
+    instance: Instance | Source,
     schedule: Any,
     *,
     time_limit: float | None = None,
@@ -101,16 +104,18 @@ def certify(
     progress: Callable[[Progress], None] | None = None,
 ) -> Certificate:
     """No figure that comes with the schedule is read. Raises CrossCheckError if the two solvers disagree."""
+    instance = as_instance(instance, schedule)
     problem = registry.of(instance)
     claim = identity(schedule.instance) if isinstance(schedule, Result) else None
     claim = schedule.get("instance") if isinstance(schedule, Mapping) else claim
-    schedule = problem.as_schedule(instance, schedule)
+    schedule, made_for = as_solution(schedule, instance)
     run = replace(new_run(instance, time_limit, seed=seed, workers=workers), cross_check=cross_check)
     checked = problem.check(instance, schedule)
     certificate = Certificate(
         instance, schedule, "invalid", checked, tolerances={"rules": TOLERANCE}, versions=versions()
     )
-    certificate = replace(certificate, made_for=other_instance(claim, instance) or _stranger(instance, checked))
+    made_for = made_for or other_instance(claim, instance) or _stranger(instance, checked)
+    certificate = replace(certificate, made_for=made_for)
     if not checked.feasible or checked.objective is None:
         return certificate
 
@@ -120,7 +125,8 @@ def certify(
         if cross_check:
             methods.second_opinion(problem, instance, run)
 
-    best = conclude(instance, "auto", run, supervise(work, run, progress))
+    with interrupts.deferred():
+        best = conclude(instance, "auto", run, supervise(work, run, progress))
     objective, margin = checked.objective, optimality_tolerance(checked.objective, run.ledger.leeway)
     verdict: Finding = "within"
     if best.bound is not None and meets(best.bound, objective, run.ledger.leeway):

@@ -5,8 +5,10 @@ from typing import Any
 
 from maintopt.api import summaries, what_if_report
 from maintopt.api.certify import Certificate
+from maintopt.api.read import as_instance, as_solution
 from maintopt.api.solve import Result
 from maintopt.api.what_if import WhatIf
+from maintopt.formats.names import Source
 from maintopt.instances.base import Instance
 from maintopt.problems import registry
 from maintopt.reports.figures import BLUE, Grid, Section, chart, lines
@@ -79,15 +81,17 @@ def _sections(
     ]
 
 
-def plot(instance: Instance, subject: Any) -> Report:
+def plot(instance: Instance | Source, subject: Any) -> Report:
     """The verdict first, then the plan and its charts. The schedule is checked against `instance` before it is drawn."""
     if isinstance(subject, WhatIf):
         return what_if_report.report(subject)
-    problem, is_own = registry.of(instance), _is_about(subject, instance)
+    instance = as_instance(instance, subject)
+    problem = registry.of(instance)
+    is_own = _is_about(subject, instance)
     title = f"{instance.name or 'unnamed'} ({instance.problem})"
     if is_own and subject.schedule is None:
         return Report(title, summaries.headline(subject), TONES[subject.status], [], [])
-    schedule = problem.as_schedule(instance, subject.schedule if isinstance(subject, Certificate) else subject)
+    schedule = as_solution(subject.schedule if isinstance(subject, Certificate) else subject, instance).schedule
     verdict = problem.check(instance, schedule)
     front, back = _sections(
         instance, schedule, verdict, subject.details if is_own and isinstance(subject, Result) else None

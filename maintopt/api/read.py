@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -180,7 +181,7 @@ def read_solution(source: Source, instance: Instance, **options: Any) -> Solutio
 
 def read_schedule(
     source: Source,
-    instance: Instance,
+    instance: Instance | Source,
     *,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
@@ -188,4 +189,23 @@ def read_schedule(
     encoding: str | None = None,
 ) -> Any:
     """The schedule in a solution file. No other figure in the file is read."""
-    return read_solution(source, instance, columns=columns, decimal=decimal, dates=dates, encoding=encoding).schedule
+    options: dict[str, Any] = {"columns": columns, "decimal": decimal, "dates": dates, "encoding": encoding}
+    if isinstance(instance, str | PathLike):
+        instance = read(instance, plan=source, **options)
+    return read_solution(source, instance, **options).schedule
+
+
+def as_instance(given: Instance | Source, plan: Any = None) -> Instance:
+    """An instance as it is, or the one in a source. If `plan` is a file, an export is read with that plan's days."""
+    if isinstance(given, Instance):
+        return given
+    if not isinstance(given, str | PathLike):
+        raise InputError(f"expected an instance, or the name of a file or an example, not {given!r:.60}")
+    return read(given, plan=plan if isinstance(plan, str | PathLike) else None)
+
+
+def as_solution(given: Any, instance: Instance) -> Solution:
+    """The typed schedule in a file, a result, a solution document or a schedule's JSON form."""
+    if isinstance(given, str | PathLike):
+        return read_solution(given, instance)
+    return Solution(registry.of(instance).as_schedule(instance, given))

@@ -3,12 +3,17 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from importlib import import_module
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal, TypeGuard, cast
 
+from maintopt.api.read import as_instance, as_solution
 from maintopt.errors import InputError
+from maintopt.formats.names import Source
 from maintopt.instances.base import Instance
 from maintopt.instances.identity import identity
 from maintopt.problems import methods, parameters, registry
+from maintopt.runtime import interrupts
 from maintopt.runtime.budget import DEFAULT_SECONDS, count_workers, require_budget, require_seed
 from maintopt.runtime.ledger import Ledger, Progress, meets, optimality_tolerance, relative_gap
 from maintopt.runtime.run import Run
@@ -71,7 +76,7 @@ class Result:
 
 
 def solve(
-    instance: "Instance | Formulation[Any, Any]",
+    instance: "Instance | Source | Formulation[Any, Any]",
     method: str = "auto",
     *,
     time_limit: float | None = None,
@@ -88,15 +93,16 @@ def solve(
 
     A formulation is solved as it stands, and the status and bound are then those under its added constraints.
     """
-    if not isinstance(instance, Instance):
+    if _is_formulation(instance):
         if method not in ("auto", "milp") or any(v is not None for v in (iterations, params, initial, freeze_before)):
             raise InputError("a formulation is solved as a MILP, and takes a time_limit and a solver only")
         run = new_run(instance.instance, time_limit, seed=seed, solver=solver)
         instance.report_to(run)
         return conclude(instance.instance, "milp", run, False)
+    instance = as_instance(cast(Instance | Source, instance))
     problem = registry.of(instance)
     settings = parameters.parse(problem.method(method).parameters, params, f"method {method}")
-    initial = None if initial is None else problem.as_schedule(instance, initial)
+    initial = None if initial is None else as_solution(initial, instance).schedule
     brief = problem.brief(instance, initial, freeze_before)
     run = new_run(brief.instance, time_limit, iterations, seed, workers, solver, initial)
 
@@ -108,15 +114,30 @@ def solve(
 
     for warning in brief.warnings:
         run.ledger.warn(warning)
-    interrupted = supervise(work, run, progress)
-    was_cut_short = interrupted or run.left() <= 0
-    if run.ledger.best()[1] is None and run.ledger.refutation is None and (was_cut_short or method in methods.COMMON):
-        if (plain := problem.plain_schedule(brief.instance)) is not None and run.ledger.submit(plain):
-            run.ledger.warn(f"{method} stopped before it had a schedule, so this is a plain one; give it more time")
-    run.ledger.details |= brief.details
-    if brief.instance is not instance and (schedule := run.ledger.best()[1]) is not None:
-        run.ledger.accept(schedule, problem.check(instance, schedule), force=True)  # for the parts of its cost
-    return conclude(instance, method, run, interrupted)
+    with interrupts.deferred():
+        interrupted = supervise(work, run, progress)
+        if interrupted or run.left() <= 0 or method in methods.COMMON:
+            _fall_back_on_plain_schedule(brief.instance, method, run.ledger)
+        run.ledger.details |= brief.details
+        if brief.instance is not instance and (schedule := run.ledger.best()[1]) is not None:
+            run.ledger.accept(schedule, problem.check(instance, schedule), force=True)  # for the parts of its cost
+        return conclude(instance, method, run, interrupted)
+
+
+def _is_formulation(given: object) -> "TypeGuard[Formulation[Any, Any]]":
+    """Pyomo is slow to import, so it is not asked about what is plainly something else."""
+    if isinstance(given, Instance | str | PathLike):
+        return False
+    from maintopt.models.formulation import Formulation
+
+    return isinstance(given, Formulation)
+
+
+def _fall_back_on_plain_schedule(instance: Instance, method: str, ledger: Ledger) -> None:
+    if ledger.best()[1] is None and ledger.refutation is None:
+        plain = registry.of(instance).plain_schedule(instance)
+        if plain is not None and ledger.submit(plain):
+            ledger.warn(f"{method} stopped before it had a schedule, so this is a plain one; give it more time")
 
 
 def new_run(
@@ -133,6 +154,7 @@ def new_run(
     require_solver(solver)
     deadline = time_limit or (DEFAULT_SECONDS if iterations is None else math.inf)
     deadline = max(deadline / 2, deadline - CLOSING_SECONDS_PER_JOB * instance._size())
+    import_module("maintopt.runtime.jit")  # before the clock starts: on a first run, loading numba can take seconds
     checker = registry.of(instance).check
     ledger = Ledger(lambda schedule: checker(instance, schedule), instance._leeway())
     return Run(ledger, deadline, seed, count_workers(workers), iterations, solver, initial=initial)
@@ -170,7 +192,7 @@ def conclude(instance: Instance, method: str, run: Run, interrupted: bool) -> Re
         seed=run.seed,
         bound_method=bound_method if math.isfinite(bound) else None,
         message=message,
-        interrupted=interrupted,
+        interrupted=interrupted or interrupts.is_pending(),
         breakdown=breakdown,
         details=details,
         warnings=tuple(ledger.warnings),

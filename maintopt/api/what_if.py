@@ -5,12 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from maintopt.api.read import as_instance
 from maintopt.api.solve import Result, conclude, new_run
 from maintopt.errors import InputError
+from maintopt.formats.names import Source
 from maintopt.instances.annual_plan import AnnualPlan, Schedule, Team
 from maintopt.instances.base import Instance
 from maintopt.instances.identity import identity
 from maintopt.problems import methods, registry
+from maintopt.runtime import interrupts
 from maintopt.runtime.budget import DEFAULT_SECONDS, require_budget
 from maintopt.runtime.clock import Clock
 from maintopt.runtime.ledger import Progress
@@ -104,7 +107,7 @@ def _option(change: Change, like: str, found: Result, base: Result, objective: f
 
 
 def what_if(
-    instance: Instance,
+    instance: Instance | Source,
     *,
     time_limit: float | None = None,
     seed: int = 0,
@@ -112,6 +115,7 @@ def what_if(
     progress: Callable[[Progress], None] | None = None,
 ) -> WhatIf:
     """Plan with one more and with one fewer of each kind of team, all within the one time limit."""
+    instance = as_instance(instance)
     if not isinstance(instance, AnnualPlan):
         raise InputError(
             f"{instance.name or 'the instance'}: is an instance of {instance.problem}; what-if is for annual plans"
@@ -129,9 +133,10 @@ def what_if(
         if reason := problem.obstacle(brief.instance):
             run.ledger.refute(reason)
         is_needed = not reason and not run.over() and (left > 0 or start is None)
-        interrupted = is_needed and supervise(lambda: methods.auto(problem, brief.instance, run), run, progress)
-        clock.compile_seconds += run.ledger.clock.compile_seconds
-        return conclude(plan, "auto", run, interrupted)
+        with interrupts.deferred():
+            interrupted = is_needed and supervise(lambda: methods.auto(problem, brief.instance, run), run, progress)
+            clock.compile_seconds += run.ledger.clock.compile_seconds
+            return conclude(plan, "auto", run, interrupted)
 
     teams, pinned = _one_of_each_kind(instance), _pinned_teams(instance)
     changes: list[tuple[Change, Team]] = [("add", team) for team in teams]

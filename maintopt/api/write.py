@@ -1,13 +1,16 @@
 """Writing instances and results, in the format that the name's ending asks for."""
 
+from collections.abc import Sequence
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from maintopt.api.certify import Certificate
 from maintopt.api.formulate import formulate
+from maintopt.api.read import read
 from maintopt.api.solve import Result
 from maintopt.errors import InputError
-from maintopt.formats.atomic import replacing, write_text
+from maintopt.formats.atomic import replacing, require_not_input, write_text
 from maintopt.formats.json_text import as_json, instance_json
 from maintopt.formats.names import INSTANCE_SUFFIXES, SOLUTION_SUFFIXES, Source, require_suffix
 from maintopt.instances.base import Instance, Schedule
@@ -15,13 +18,15 @@ from maintopt.problems import registry
 from maintopt.reports.terminal import part_name
 
 
-def write(subject: Instance | Result | Certificate | Schedule, target: Source) -> None:
+def write(subject: Instance | Result | Certificate | Schedule | Source, target: Source) -> None:
     """Write it atomically. A certificate, or a schedule with no result around it, is written as JSON."""
     path = Path(target)
     if isinstance(subject, Result):
         _write_result(subject, path)
     elif isinstance(subject, Instance):
-        _write_instance(subject, path)
+        write_instance(subject, path)
+    elif isinstance(subject, str | PathLike):
+        write_instance(read(subject), path, inputs=[subject])
     elif isinstance(subject, Certificate):
         require_suffix(path, (".json",))
         write_text(path, as_json(subject.to_dict() | solution_document(subject.instance.problem, subject.schedule)))
@@ -45,14 +50,16 @@ def solution_document(problem: str, schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def _write_instance(instance: Instance, path: Path) -> None:
-    from maintopt.formats.tables.files import write_instance
+def write_instance(instance: Instance, path: Path, inputs: Sequence[Source | None] = ()) -> None:
+    """`inputs` are the files and folders that it was read from, none of which may be replaced."""
+    from maintopt.formats.tables import files
 
     require_suffix(path, INSTANCE_SUFFIXES)
+    require_not_input(path, inputs)
     if path.suffix.lower() == ".json":
         write_text(path, instance_json(instance))
     elif path.suffix.lower() in (".xlsx", ""):
-        write_instance(path, registry.of(instance).layout(), instance)
+        files.write_instance(path, registry.of(instance).layout(), instance, inputs)
     else:
         formulation = formulate(instance)
         with replacing(path) as scratch:

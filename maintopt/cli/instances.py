@@ -6,7 +6,7 @@ import typer
 
 from maintopt.api.generate import generate as generate_instance
 from maintopt.api.read import read
-from maintopt.api.write import write
+from maintopt.api.write import write, write_instance
 from maintopt.cli import options as o
 from maintopt.formats.names import INSTANCE_SUFFIXES
 from maintopt.problems import registry
@@ -39,7 +39,7 @@ def convert(
 ) -> None:
     """Write an instance in another format, or its MILP as .mps or .lp."""
     o.prepare(output, INSTANCE_SUFFIXES, instance, reading["site"])
-    write(read(instance, **reading), output)
+    write_instance(read(instance, **reading), output, inputs=[instance, reading["site"]])
     terminal.say(f"saved {output}")
 
 

@@ -1,7 +1,6 @@
 """The arguments and options that several commands share."""
 
 import functools
-import signal
 import sys
 from collections.abc import Callable
 from inspect import Parameter, Signature, signature
@@ -86,9 +85,3 @@ def prepare(target: Path | None, suffixes: tuple[str, ...], *inputs: Any) -> Non
 
 def print_json(document: dict[str, Any]) -> None:
     sys.stdout.write(as_json(document))
-
-
-def finish_undisturbed() -> None:
-    """The work is done, and a second Ctrl-C must not cost its result."""
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)

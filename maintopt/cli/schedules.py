@@ -12,29 +12,40 @@ from maintopt.api import check as checking
 from maintopt.api import simulate as simulating
 from maintopt.api import solve as solving
 from maintopt.api import summaries
+from maintopt.api.certify import Certificate
 from maintopt.api.plot import plot
 from maintopt.api.read import read, read_solution, recorded_days
 from maintopt.api.solve import Result
 from maintopt.api.write import write
 from maintopt.cli import options as o
+from maintopt.cli import streams
+from maintopt.cli.saving import Saver, unused_name
 from maintopt.formats.names import SOLUTION_SUFFIXES
 from maintopt.reports import terminal
+from maintopt.runtime import interrupts
+
+INTERRUPTED = Path("maintopt-interrupted.json")
+NOT_PRINTED = Path("maintopt-not-printed.json")
 
 
-def _unused_name(stem: str) -> Path:
-    names = (Path(f"{stem}{f'-{number}' if number > 1 else ''}.json") for number in range(1, 10**6))
-    return next(name for name in names if not name.exists())
-
-
-def _save(subject: Any, result: Result | None, output: Path | None, report: Path | None) -> list[tuple[str, str]]:
-    rows = []
+def _save(subject: Result | Certificate, result: Result | None, output: Path | None, report: Path | None) -> Saver:
+    saver = Saver()
     if output is not None and result is not None and result.schedule is not None:
-        write(result, output)
-        rows.append(("saved", str(output)))
+        saver.save("saved", lambda path: write(result, path), output, other_suffix=".json")
     if report is not None:
-        plot(subject.instance, subject).write_html(report)
-        rows.append(("report", str(report)))
-    return rows
+        saver.save("report", lambda path: plot(subject.instance, subject).write_html(path), report)
+    return saver
+
+
+def _save_if_not_printed(result: Result | None) -> None:
+    """For a schedule whose only way out was standard output."""
+    failure = streams.output_failure()
+    if failure is None or result is None or (isinstance(failure, BrokenPipeError) and not result.interrupted):
+        return
+    saver = _save(result, result, unused_name(INTERRUPTED if result.interrupted else NOT_PRINTED), None)
+    for _, name in saver.rows:
+        terminal.say(f"note: the schedule could not be printed, and is saved as {name}", stderr=True)
+    saver.raise_faults()
 
 
 @o.reads_instances
@@ -69,33 +80,36 @@ def solve(
     )
     data = read(instance, **reading, plan=initial if is_current else None)
     start = None if initial is None else read_solution(initial, data, **reading).schedule
-    with terminal.progress_display() as progress:
-        result = solving.solve(
-            data,
-            method,
-            time_limit=time_limit,
-            iterations=iterations,
-            seed=seed,
-            workers=workers,
-            solver=solver,
-            params=o.pairs(param),
-            initial=start,
-            freeze_before=freeze_before,
-            progress=progress,
-        )
-    o.finish_undisturbed()
-    if output is None and result.interrupted and not as_json:
-        output = _unused_name("maintopt-interrupted")
-    rows = summaries.result_rows(result)
-    try:
-        rows += _save(result, result, output, None if result.interrupted else report)
-    finally:
-        if as_json:
-            o.print_json(result.to_dict())
-        else:
-            terminal.say(summaries.headline(result), "bold")
-            terminal.print_rows(rows)
+    with interrupts.deferred():
+        with terminal.progress_display() as progress:
+            result = solving.solve(
+                data,
+                method,
+                time_limit=time_limit,
+                iterations=iterations,
+                seed=seed,
+                workers=workers,
+                solver=solver,
+                params=o.pairs(param),
+                initial=start,
+                freeze_before=freeze_before,
+                progress=progress,
+            )
+        _hand_over_result(result, output, report, as_json)
     raise typer.Exit(130 if result.interrupted else int(result.schedule is None))
+
+
+def _hand_over_result(result: Result, output: Path | None, report: Path | None, as_json: bool) -> None:
+    if output is None and result.interrupted and not as_json:
+        output = unused_name(INTERRUPTED)
+    saver = _save(result, result, output, None if result.interrupted else report)
+    if as_json:
+        o.print_json(result.to_dict())
+        _save_if_not_printed(result if output is None else None)
+    else:
+        terminal.say(summaries.headline(result), "bold")
+        terminal.print_rows(summaries.result_rows(result) + saver.rows)
+    saver.raise_faults()
 
 
 @o.reads_instances
@@ -142,34 +156,36 @@ def certify(
     o.prepare(report, o.REPORT, instance, solution, reading["site"])
     data = read(instance, **reading, plan=solution)
     schedule, made_for = read_solution(solution, data, **reading)
-    with terminal.progress_display() as progress:
-        certificate = certifying.certify(
-            data,
-            schedule,
-            time_limit=time_limit,
-            cross_check=cross_check,
-            seed=seed,
-            workers=workers,
-            progress=progress,
-        )
-    o.finish_undisturbed()
-    certificate = replace(certificate, made_for=made_for or certificate.made_for)
-    interrupted, rows = (
-        certificate.best is not None and certificate.best.interrupted,
-        summaries.certificate_rows(certificate),
-    )
-    if certificate.better and output is None:
-        rows.append(("", "-o FILE saves the better schedule"))
-    try:
-        rows += _save(certificate, certificate.better, output, None if interrupted else report)
-    finally:
-        if as_json:
-            o.print_json(certificate.to_dict())
-        else:
-            terminal.say(summaries.certificate_headline(certificate), "bold")
-            terminal.print_violations(certificate.checked)
-            terminal.print_rows(rows)
+    with interrupts.deferred():
+        with terminal.progress_display() as progress:
+            certificate = certifying.certify(
+                data,
+                schedule,
+                time_limit=time_limit,
+                cross_check=cross_check,
+                seed=seed,
+                workers=workers,
+                progress=progress,
+            )
+        certificate = replace(certificate, made_for=made_for or certificate.made_for)
+        interrupted = certificate.best is not None and certificate.best.interrupted
+        _hand_over_certificate(certificate, output, None if interrupted else report, as_json)
     raise typer.Exit(130 if interrupted else int(not certificate.feasible))
+
+
+def _hand_over_certificate(certificate: Certificate, output: Path | None, report: Path | None, as_json: bool) -> None:
+    saver = _save(certificate, certificate.better, output, report)
+    if as_json:
+        o.print_json(certificate.to_dict())
+        _save_if_not_printed(certificate.better if output is None else None)
+    else:
+        rows = summaries.certificate_rows(certificate)
+        if certificate.better and output is None:
+            rows.append(("", "-o FILE saves the better schedule"))
+        terminal.say(summaries.certificate_headline(certificate), "bold")
+        terminal.print_violations(certificate.checked)
+        terminal.print_rows(rows + saver.rows)
+    saver.raise_faults()
 
 
 @o.reads_instances

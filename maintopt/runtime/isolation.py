@@ -22,8 +22,12 @@ from maintopt.runtime import clock
 from maintopt.runtime.ledger import Ledger
 from maintopt.runtime.run import Run
 
+if sys.platform == "win32":
+    from maintopt.runtime import windows
+
 Subject = TypeVar("Subject")
 GRACE_SECONDS = 0.4
+_PARENT = "MAINTOPT_PARENT"  # in a child's environment: the process that it must not outlive
 _START = "import sys; sys.path[:] = sys.argv[2:]; import pkgutil; pkgutil.resolve_name(sys.argv[1])()"
 
 
@@ -37,21 +41,32 @@ def isolate(function: Callable[[Subject, Run], None], subject: Subject, run: Run
 
 
 def start(function: Callable[[], None], **environment: str) -> "subprocess.Popen[bytes]":
-    """A fresh interpreter that calls `function`, in a process group of its own."""
+    """A fresh interpreter that calls `function`. Ctrl-C and a closed terminal do not reach it."""
+    flags = 0
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
     return subprocess.Popen(
         [sys.executable, "-P", "-c", _START, f"{function.__module__}:{function.__name__}", *sys.path],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=os.environ | environment | {"OPENBLAS_NUM_THREADS": "1"},
+        env=os.environ | environment | {"OPENBLAS_NUM_THREADS": "1", _PARENT: str(os.getpid())},
         start_new_session=True,
+        creationflags=flags,
     )
 
 
 def _run_child(function: Callable[[Subject, Run], None], subject: Subject, run: Run) -> None:
     outcome: list[BaseException | None] = []
-    with tempfile.TemporaryDirectory(prefix="maintopt-", ignore_cleanup_errors=True) as scratch:
-        child = start(serve, TMPDIR=scratch, TMP=scratch)
+    with contextlib.ExitStack() as cleanup:
+        environment = {}
+        with contextlib.suppress(OSError):  # a full disk: only CBC needs files
+            scratch = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="maintopt-", ignore_cleanup_errors=True))
+            environment["TMPDIR"] = scratch  # Python looks there first on every platform
+        try:
+            child = start(serve, **environment)
+        except OSError as error:
+            raise SolverError(f"the solver's process cannot be started: {error.strerror}") from None
         task = (function, subject, replace(run, ledger=cast(Ledger, None), prover_busy=None, initial=None))
         server = threading.Thread(target=_answer, args=(child, task, run.ledger, outcome), daemon=True)
         server.start()
@@ -74,7 +89,7 @@ def kill(child: "subprocess.Popen[bytes]") -> None:
         return
     with contextlib.suppress(OSError):
         if sys.platform == "win32":
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(child.pid)], capture_output=True, check=False)
+            child.kill()  # it takes its own children along: see `attach`
         else:
             os.killpg(child.pid, signal.SIGKILL)  # the whole group: CBC is a grandchild
     child.wait()
@@ -114,16 +129,22 @@ class _RemoteLedger:
 
 
 def _end_with_parent(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os.killpg(0, signal.SIGKILL)
+    if sys.platform == "win32":
+        windows.wait_for_end_of(parent)
+        os._exit(1)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os.killpg(0, signal.SIGKILL)
 
 
 def attach() -> IO[bytes]:
-    """In a child: its pipe to the parent, which it does not outlive."""
+    """In a child: its pipe to the parent, which neither it nor its own children outlive."""
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a solver prints must not reach the pipe
-    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    if sys.platform == "win32":
+        windows.take_children_along()
+    threading.Thread(target=_end_with_parent, args=(int(os.environ[_PARENT]),), daemon=True).start()
     return pipe
 
 

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from maintopt.runtime import clock
+from maintopt.runtime import clock, interrupts
 from maintopt.runtime.ledger import Progress
 from maintopt.runtime.run import Run
 
@@ -19,9 +19,18 @@ def _has_overrun(run: Run) -> bool:
     return run.ledger.now() >= run.deadline + overrun
 
 
-def supervise(work: Callable[[], None], run: Run, progress: Callable[[Progress], None] | None = None) -> bool:
-    """Do `work` until it ends, overruns the deadline or is interrupted. True if it was interrupted."""
-    ledger, done = run.ledger, threading.Event()
+def supervise(
+    work: Callable[[], None],
+    run: Run,
+    progress: Callable[[Progress], None] | None = None,
+    wind_down_seconds: float = WIND_DOWN_SECONDS,
+) -> bool:
+    """Do `work` until it ends, overruns the deadline or is interrupted. True if it was interrupted.
+
+    Work that has been told to stop gets `wind_down_seconds` to do so, and is then left behind.
+    """
+    ledger = run.ledger
+    done = threading.Event()
     failures: list[BaseException] = []
 
     def guarded() -> None:
@@ -32,24 +41,24 @@ def supervise(work: Callable[[], None], run: Run, progress: Callable[[Progress],
         finally:
             done.set()
 
-    interrupted = False
-    clock.running.append(ledger.clock)
-    try:
-        threading.Thread(target=guarded, daemon=True).start()
-        while not done.wait(0.05) and not _has_overrun(run):
-            if progress is not None:
-                progress(ledger.progress())
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        ledger.stopped = True
-        clock.running.remove(ledger.clock)
-        patience = time.monotonic() + WIND_DOWN_SECONDS
-        while not done.is_set() and time.monotonic() < patience:
-            try:
-                done.wait(0.02)
-            except KeyboardInterrupt:
-                interrupted = True
+    with interrupts.deferred() as interrupt:
+        clock.running.append(ledger.clock)
+        try:
+            threading.Thread(target=guarded, daemon=True).start()
+            while not (interrupt.has_come or done.wait(0.05) or _has_overrun(run)):
+                if progress is not None:
+                    progress(ledger.progress())
+        except KeyboardInterrupt:  # from `progress`, or from a signal handler of the user's
+            interrupt.has_come = True
+        finally:
+            ledger.stopped = True
+            clock.running.remove(ledger.clock)
+            patience = time.monotonic() + wind_down_seconds
+            while not done.is_set() and time.monotonic() < patience:
+                try:
+                    done.wait(0.02)
+                except KeyboardInterrupt:
+                    interrupt.has_come = True
     if failures:
         raise failures[0]
-    return interrupted
+    return interrupt.has_come

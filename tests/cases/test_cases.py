@@ -19,9 +19,13 @@ def cases(*kinds):
     return [pytest.param(kind, case["command"], case["right"], id=case["command"]) for kind, case in listed]
 
 
-@pytest.mark.parametrize(("kind", "command", "right"), cases("claims", "replanning"))
+@pytest.mark.parametrize(("kind", "command", "right"), cases("claims", "replanning", "faults"))
 def test_a_claim_is_true(tmp_path, kind, command, right):
     folder, words = shutil.copytree(HERE / kind, tmp_path / kind), shlex.split(command)
+    if "unchanged" in right:
+        assert "never overwritten" in cli(*words, cwd=folder, code=2).stderr
+        assert all((folder / name).read_bytes() == (HERE / kind / name).read_bytes() for name in right["unchanged"])
+        return
     if words[0] == "convert":
         cli(*words, cwd=folder)
         assert (folder / words[-1]).stat().st_size

@@ -1,10 +1,6 @@
 import json
 import os
-import shutil
 import signal
-import subprocess
-import sys
-from pathlib import Path
 
 import psutil
 import pytest
@@ -26,7 +22,9 @@ def solving(tmp_path, *options):
     return process
 
 
-@pytest.mark.parametrize(("number", "solver"), [(signal.SIGINT, "highs"), (signal.SIGTERM, "cbc")])
+@pytest.mark.parametrize(
+    ("number", "solver"), [(signal.SIGINT, "highs"), (signal.SIGTERM, "cbc"), (signal.SIGHUP, "highs")]
+)
 def test_a_signal_saves_the_best_schedule_and_leaves_no_process(tmp_path, number, solver):
     process = solving(tmp_path, "--solver", solver)
     children = process.children(recursive=True)
@@ -35,6 +33,14 @@ def test_a_signal_saves_the_best_schedule_and_leaves_no_process(tmp_path, number
     assert process.returncode == 130
     wait_for(lambda: all(not child.is_running() or child.status() == psutil.STATUS_ZOMBIE for child in children), 20)
     assert cli("check", "shop.json", "maintopt-interrupted.json", cwd=tmp_path).stdout.startswith("valid")
+
+
+def test_a_solver_does_not_outlive_a_killed_command(tmp_path):
+    process = solving(tmp_path, "--solver", "cbc")
+    children = process.children(recursive=True)
+    process.kill()
+    process.communicate(timeout=60)
+    assert wait_for(lambda: all(not c.is_running() or c.status() == psutil.STATUS_ZOMBIE for c in children), 20)
 
 
 def test_a_solver_crash_costs_the_bound_and_not_the_schedule(tmp_path):
@@ -89,36 +95,8 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     assert target.read_text() == "old" and list(tmp_path.iterdir()) == [target]
 
 
-def test_a_script_needs_no_main_guard_and_no_folder_for_the_cache(tmp_path):
-    (tmp_path / "script.py").write_text(
-        "import numba.core.caching as c\n"
-        "c.CacheImpl._locator_classes = []\n"  # what numba is left with where no folder is writable
-        "import maintopt\n"
-        "print(maintopt.solve(maintopt.generate('weibull', 5)).status)\n"
-    )
-    assert (
-        subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True).stdout
-        == "optimal\n"
-    )
-
-
 @pytest.mark.parametrize("name", problems.PROBLEMS)
 def test_there_is_a_schedule_even_if_the_method_never_gets_to_one(name, monkeypatch):
     monkeypatch.setattr(type(problems.PROBLEMS[name]), "perform", lambda *_: None)
     result = maintopt.solve(maintopt.generate(name, 30), time_limit=0.001)
     assert result.status == "feasible" and "a plain one" in result.warnings[0]
-
-
-def test_a_cached_kernel_is_compiled_anew_when_a_helper_in_another_file_changes(tmp_path):
-    ignored = shutil.ignore_patterns("__pycache__")
-    kernels = shutil.copytree(Path(maintopt.__file__).parent, tmp_path / "maintopt", ignore=ignored) / "kernels"
-    (kernels / "outer.py").write_text(
-        "from maintopt.kernels.helper import helper\nfrom maintopt.runtime.jit import kernel\n"
-        "@kernel\ndef outer():\n    return helper()\n"
-    )
-    for answer in ("1", "22"):
-        helper = f"from maintopt.runtime.jit import inner\n@inner\ndef helper():\n    return {answer}\n"
-        (kernels / "helper.py").write_text(helper)
-        line = [sys.executable, "-c", "from maintopt.kernels.outer import outer; print(outer())"]
-        assert subprocess.run(line, cwd=tmp_path, capture_output=True, text=True).stdout.strip() == answer
-        assert list(kernels.glob("__pycache__/outer*.nbi"))

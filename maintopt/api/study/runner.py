@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -109,7 +110,8 @@ class Study:
                 runs.store(self.folder / str(row.solution), answer)
                 self.record(judged(row, instance, answer))
                 if self.done % (1 + self.done // 200) == 0:  # for a look at a study that is still running
-                    write_results(self.results(), self.folder)
+                    with suppress(InputError):  # whoever looks may have it open in Excel
+                        write_results(self.results(), self.folder)
 
 
 def _outside(row: Row, instance: Instance, file: Path | None, reading: Mapping[str, Any]) -> Row:

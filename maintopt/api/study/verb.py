@@ -85,13 +85,16 @@ def study(
         for label in found
     }
 
-    require_writable(folder, [source for source in found.values() if isinstance(source, str)], folder=True)
+    instance_files = [source for source in found.values() if isinstance(source, str)]
+    solution_files = [file for files in given.values() for file in files.values()]
+    inputs = [*instance_files, *solution_files, reference, (reading or {}).get("site")]
+    require_writable(folder, inputs, folder=True)
     state = Study(folder, {*labels, *outside}, known, _pattern(classes), progress)
     try:
         with open_pool(scheduler, processes) as pool:
             folder.mkdir(exist_ok=True)
             for name in OUTPUTS:
-                require_writable(folder / name, [Path(reference)] if reference else [])
+                require_writable(folder / name, inputs)
             require_writable(folder / "runs", folder=True)
             (folder / "runs").mkdir(exist_ok=True)
             state.run(state.unfinished(found, tasks, given, reading or {}), pool)

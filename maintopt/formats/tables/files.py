@@ -1,11 +1,12 @@
 """Instances and solutions in workbooks and CSV files."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from maintopt.errors import InputError
+from maintopt.formats.names import Source
 from maintopt.formats.reading import Reading
 from maintopt.formats.tables import stated as settings
 from maintopt.formats.tables import writing
@@ -126,9 +127,13 @@ def read_schedule(
     return book.build(layout.schedule_class, layout.read_schedule(book, instance), instance), stated
 
 
-def write_instance(path: Path, layout: Layout[AnyInstance, Any], instance: AnyInstance) -> None:
-    write = writing.write_workbook if path.suffix.lower() == ".xlsx" else writing.write_folder
-    write(path, layout.instance_tables(instance))
+def write_instance(
+    path: Path, layout: Layout[AnyInstance, Any], instance: AnyInstance, inputs: Sequence[Source | None] = ()
+) -> None:
+    if path.suffix.lower() == ".xlsx":
+        writing.write_workbook(path, layout.instance_tables(instance))
+    else:
+        writing.write_folder(path, layout.instance_tables(instance), inputs)
 
 
 def write_solution(

@@ -2,14 +2,16 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 from maintopt.errors import InputError
-from maintopt.formats.atomic import replacing, require_writable
+from maintopt.formats.atomic import replacing, require_not_input, require_writable
+from maintopt.formats.names import Source
 from maintopt.formats.tables.cells import FORMULA_LIKE
 from maintopt.formats.tables.sheet import Row
 
@@ -36,10 +38,14 @@ def write_csv(tables: dict[Path, list[Row]]) -> None:
             stack.enter_context(replacing(path)).write_text(csv_text(rows), encoding="utf-8-sig", newline="")
 
 
-def write_folder(folder: Path, tables: dict[str, list[Row]]) -> None:
-    require_writable(folder, folder=True)
-    folder.mkdir(exist_ok=True)
-    write_csv({folder / f"{name}.csv": rows for name, rows in tables.items()})
+def write_folder(folder: Path, tables: dict[str, list[Row]], inputs: Sequence[Source | None] = ()) -> None:
+    """Nothing is written if a table would take the place of one of the `inputs`."""
+    files = {folder / f"{name}.csv": rows for name, rows in tables.items()}
+    require_writable(folder, inputs, folder=True)
+    for file in files:
+        require_not_input(file, inputs)
+    Path(os.path.realpath(folder)).mkdir(exist_ok=True)
+    write_csv(files)
 
 
 def write_workbook(path: Path, tables: dict[str, list[Row]]) -> None:
