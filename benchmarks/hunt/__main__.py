@@ -1,4 +1,4 @@
-"""python -m benchmarks.hunt [PROBLEM ...] [--instances N] [--first SEED] [--solver NAME] [--growth N]
+"""python -m benchmarks.hunt [PROBLEM ...] [--instances N] [--first SEED] [--solver NAME] [--growth N] [--seconds S]
 
 The exit code is 1 if a claim was false.
 """
@@ -8,6 +8,7 @@ import itertools
 import sys
 import time
 from collections import Counter
+from functools import partial
 from typing import Any
 
 from benchmarks.hunt.draws import Draws, shrunk
@@ -16,9 +17,11 @@ from benchmarks.hunt.trial import PROBLEMS, SECONDS, trial
 MOST_SHRUNK = 3
 
 
-def hunt(name: str, instances: int, first: int, solver: str | None, growth: int) -> int:
+def hunt(name: str, instances: int, first: int, solver: str | None, growth: int, limit: float | None) -> int:
+    run_trial = partial(trial, name, solver=solver, seconds=limit, constrains=growth == 1)
+
     def replay(choices: list[int]) -> tuple[Any, str | None]:
-        return trial(name, Draws(0, choices), solver=solver)
+        return run_trial(Draws(0, choices))
 
     tally: Counter[str] = Counter()
     began = time.monotonic()
@@ -26,7 +29,7 @@ def hunt(name: str, instances: int, first: int, solver: str | None, growth: int)
         if tally["instances"] == instances:
             break
         started = time.monotonic()
-        instance, fault = trial(name, draws := Draws(seed, growth=growth), tally, solver)
+        instance, fault = run_trial(draws := Draws(seed, growth=growth), tally)
         if (seconds := time.monotonic() - started) > SECONDS / 2:
             print(f"{name}, seed {seed}: slow, {seconds:.0f} s", file=sys.stderr, flush=True)
         if instance is not None and tally["instances"] % 1000 == 0:
@@ -51,7 +54,7 @@ parser.add_argument("--solver", help="for every model; by default HiGHS and CBC 
 parser.add_argument(
     "--growth", type=int, default=1, help="so many times the jobs, with a search in place of brute force"
 )
+parser.add_argument("--seconds", type=float, help="for each bound; a very short limit tries solvers that are stopped")
 options = parser.parse_args()
-sys.exit(
-    sum(hunt(name, options.instances, options.first, options.solver, options.growth) for name in options.problems) > 0
-)
+settings = options.instances, options.first, options.solver, options.growth, options.seconds
+sys.exit(sum(hunt(name, *settings) for name in options.problems) > 0)

@@ -3,12 +3,15 @@
 It also knows the modules of the first release, in which the hunt must find that release's faults.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any
 from unittest import mock
+
+import maintopt
 
 try:
     from maintopt.api.solve import new_run
@@ -51,16 +54,32 @@ def plain_schedule(instance: Any) -> Any:
     return of(instance).plain_schedule(instance)
 
 
+def as_schedule(instance: Any, given: Any) -> Any:
+    return of(instance).as_schedule(instance, given)
+
+
 def obstacle(instance: Any) -> str | None:
     test = of(instance).obstacle
     return test and test(instance)
+
+
+def highest_bound(ledger: Any) -> tuple[float, str | None]:
+    """With its method. A bound that rests on one attempt of a solver is a claim too."""
+    if getattr(ledger, "tentative_bound", -math.inf) > ledger.bound:
+        return ledger.tentative_bound, f"{ledger.tentative_method}, one attempt"
+    return ledger.bound, ledger.bound_method
+
+
+def solved_here(formulation: Any, seconds: float) -> Any:
+    with _in_this_process(deep=False):
+        return maintopt.solve(formulation, time_limit=seconds)
 
 
 def ledger_after(part: str, instance: Any, solver: str, incumbent: Any, *, deep: bool, seconds: float) -> Any:
     """`part` is "prover" or "milp". With `deep`, a prover's later stages run even where its first has closed the gap."""
     run = new_run(instance, seconds, workers=1, solver=solver)
     if incumbent is not None:
-        run.ledger.submit(of(instance).as_schedule(instance, incumbent))
+        run.ledger.submit(as_schedule(instance, incumbent))
     with _in_this_process(deep):
         if part == "milp":
             _model(instance, run.ledger.best()[1]).prove(run)

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 import maintopt
-from benchmarks.hunt import annual_plan, flow_shop, parallel, plant, subject, technicians
+from benchmarks.hunt import annual_plan, constraints, flow_shop, parallel, plant, subject, technicians
 from benchmarks.hunt.draws import Draws
 from maintopt.errors import InputError, SolverError
 
@@ -36,12 +36,24 @@ def witnesses(name: str, instance: Any, *, is_grown: bool) -> list[tuple[float, 
     return sorted(valid, key=lambda found: found[0])
 
 
+def _keeping_rules_exactly(name: str, instance: Any) -> list[Any]:
+    """A user's model need not hold the schedules that lean on the checker's tolerance."""
+    return [schedule for schedule in PROBLEMS[name][1](instance, 0.0) if maintopt.check(instance, schedule).feasible]
+
+
 def trial(
-    name: str, draws: Draws, tally: Counter[str] | None = None, solver: str | None = None
+    name: str,
+    draws: Draws,
+    tally: Counter[str] | None = None,
+    solver: str | None = None,
+    *,
+    seconds: float | None = None,
+    constrains: bool = False,
 ) -> tuple[Any, str | None]:
     """The instance, and its first false claim if there is one. `tally` counts what was tried and how it ended.
 
-    Without `solver`, HiGHS or CBC is drawn for the prover, and again for the MILP.
+    Without `solver`, HiGHS or CBC is drawn for the prover, and again for the MILP. `seconds` is the time limit of each.
+    With `constrains`, the model is also solved with a user's random constraint.
     """
     tally = Counter() if tally is None else tally
     solvers = draws.one_of(("highs", "highs"), ("highs", "cbc"), ("cbc", "highs"), ("cbc", "cbc"))
@@ -52,7 +64,8 @@ def trial(
         return None, None
     tally["instances"] += 1
     is_grown = draws.growth > 1
-    valid, seconds = witnesses(name, instance, is_grown=is_grown), SECONDS_WHEN_GROWN if is_grown else SECONDS
+    valid = witnesses(name, instance, is_grown=is_grown)
+    seconds = seconds or (SECONDS_WHEN_GROWN if is_grown else SECONDS)
     if reason := subject.obstacle(instance):
         tally["infeasible"] += 1
         return instance, f"called infeasible ({reason}), but {valid[0][1]} is valid" if valid else None
@@ -69,12 +82,15 @@ def trial(
         except Exception as error:  # a user would get a warning and a weaker bound, so nothing else would show it
             return instance, f"the {part} with {solver or drawn} crashed: {error!r}"
         best, schedule = min([ledger.best(), *valid[:1]], key=lambda found: found[0])
-        if schedule is not None and (ledger.refutation or ledger.bound > best + 2e-7 + 1e-13 * best):
-            claim = ledger.refutation or f"a bound of {ledger.bound!r} ({ledger.bound_method})"
+        bound, method = subject.highest_bound(ledger)
+        if schedule is not None and (ledger.refutation or bound > best + 2e-7 + 1e-13 * best):
+            claim = ledger.refutation or f"a bound of {bound!r} ({method})"
             start = "no" if poor is None else "a poor"
             return (
                 instance,
                 f"the {part} with {solver or drawn} and {start} incumbent gave {claim}, but {schedule} costs {best!r}",
             )
-        tally[f"{part} within 0.01 %"] += math.isclose(max(ledger.bound, 0), best, rel_tol=1e-4, abs_tol=1e-4)
+        tally[f"{part} within 0.01 %"] += math.isclose(max(bound, 0), best, rel_tol=1e-4, abs_tol=1e-4)
+    if constrains and (exact := _keeping_rules_exactly(name, instance)):
+        return instance, constraints.false_claim(instance, exact, draws, tally)
     return instance, None

@@ -15,7 +15,7 @@ from maintopt.models.tolerances import SOLVER_FEASIBILITY
 from maintopt.problems import methods, registry
 from maintopt.reports.terminal import counted
 from maintopt.runtime import interrupts
-from maintopt.runtime.ledger import Progress, meets, optimality_tolerance, relative_gap
+from maintopt.runtime.ledger import Progress, optimality_tolerance, proves, relative_gap
 from maintopt.runtime.supervisor import supervise
 from maintopt.validation.verdict import Verdict, Violation
 
@@ -129,7 +129,7 @@ def certify(
         best = conclude(instance, "auto", run, supervise(work, run, progress))
     objective, margin = checked.objective, optimality_tolerance(checked.objective, run.ledger.leeway)
     verdict: Finding = "within"
-    if best.bound is not None and meets(best.bound, objective, run.ledger.leeway):
+    if proves(best.bound, best.bound_method, objective, run.ledger.leeway):
         verdict = "optimal"
     elif best.objective is not None and best.objective < objective - margin / 2:
         verdict = "beaten"

@@ -15,9 +15,9 @@ from maintopt.instances.identity import identity
 from maintopt.problems import methods, parameters, registry
 from maintopt.runtime import interrupts
 from maintopt.runtime.budget import DEFAULT_SECONDS, count_workers, require_budget, require_seed
-from maintopt.runtime.ledger import Ledger, Progress, meets, optimality_tolerance, relative_gap
+from maintopt.runtime.ledger import Ledger, Progress, meets, optimality_tolerance, proves, relative_gap
 from maintopt.runtime.run import Run
-from maintopt.runtime.solvers import require_solver
+from maintopt.runtime.solvers import SOLVERS, require_solver
 from maintopt.runtime.supervisor import supervise
 
 if TYPE_CHECKING:
@@ -97,8 +97,9 @@ def solve(
         if method not in ("auto", "milp") or any(v is not None for v in (iterations, params, initial, freeze_before)):
             raise InputError("a formulation is solved as a MILP, and takes a time_limit and a solver only")
         run = new_run(instance.instance, time_limit, seed=seed, solver=solver)
-        instance.report_to(run)
-        return conclude(instance.instance, "milp", run, False)
+        with interrupts.deferred():
+            interrupted = _solve_formulation(instance, run, progress)
+            return conclude(instance.instance, "milp", run, interrupted)
     instance = as_instance(cast(Instance | Source, instance))
     problem = registry.of(instance)
     settings = parameters.parse(problem.method(method).parameters, params, f"method {method}")
@@ -133,6 +134,34 @@ def _is_formulation(given: object) -> "TypeGuard[Formulation[Any, Any]]":
     return isinstance(given, Formulation)
 
 
+def _solve_formulation(
+    formulation: "Formulation[Any, Any]", run: Run, progress: Callable[[Progress], None] | None
+) -> bool:
+    """Hand the run the schedule, and the bound that holds under the user's constraints. True if it was interrupted."""
+    from maintopt.models.edited import solve_edited
+
+    ledger = run.ledger
+    title = SOLVERS[run.solver].title
+    answer = solve_edited(formulation, ledger.clock, run.deadline, run.solver, progress)
+    if answer.failure is not None:
+        ledger.warn(f"the solver failed: {answer.failure}")
+    if answer.has_solution and not ledger.submit(formulation.schedule()):
+        ledger.warn(
+            "the model's solution breaks the problem's rules: one of its own constraints has been taken out, or its "
+            "times span more than a solver can tell apart"
+        )
+    if answer.is_refuted:
+        ledger.warn(f"{title} finds that no schedule keeps the model's constraints")
+    if formulation.edits.change_objective():
+        ledger.warn("the model's objective has been changed, so its bound says nothing about the problem's")
+    elif not answer.is_refuted:
+        method = f"dual bound of the MILP with your constraints ({title})"
+        for bound, is_confirmed in ((answer.bound, False), (answer.confirmed, True)):
+            if math.isfinite(bound):
+                ledger.raise_bound(formulation.sharpen(bound), method, is_confirmed)
+    return answer.interrupted
+
+
 def _fall_back_on_plain_schedule(instance: Instance, method: str, ledger: Ledger) -> None:
     if ledger.best()[1] is None and ledger.refutation is None:
         plain = registry.of(instance).plain_schedule(instance)
@@ -164,7 +193,12 @@ def conclude(instance: Instance, method: str, run: Run, interrupted: bool) -> Re
     """Turn a ledger into a result. A claim that a checked schedule contradicts is withdrawn."""
     problem, ledger = registry.of(instance), run.ledger
     objective, schedule = ledger.best()
-    bound, bound_method, message = ledger.bound, ledger.bound_method, ledger.refutation
+    if ledger.tentative_bound > objective + optimality_tolerance(objective):
+        ledger.warn(f"a checked schedule contradicts the bound ({ledger.tentative_method}), so it is withdrawn")
+        ledger.withdraw_tentative_bound()
+        ledger.withdrawn = True
+    bound, bound_method = ledger.strongest_bound()
+    message = ledger.refutation
     details, breakdown = dict(ledger.details), {}
     status: Status
     if schedule is None:
@@ -179,8 +213,8 @@ def conclude(instance: Instance, method: str, run: Run, interrupted: bool) -> Re
             bound, message, ledger.withdrawn = -math.inf, None, True
         if meets(0.0, objective):
             bound, bound_method = 0.0, "no cost is negative"
-        status = "optimal" if meets(bound, objective, ledger.leeway) else "feasible"
-        bound = objective if status == "optimal" and objective - bound < 1e-6 else bound
+        status = "optimal" if proves(bound, bound_method, objective, ledger.leeway) else "feasible"
+        bound = objective if status == "optimal" and objective - bound < 1e-6 else min(bound, objective)
     return Result(
         instance=instance,
         method=method,

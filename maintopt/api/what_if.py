@@ -136,6 +136,7 @@ def what_if(
         with interrupts.deferred():
             interrupted = is_needed and supervise(lambda: methods.auto(problem, brief.instance, run), run, progress)
             clock.compile_seconds += run.ledger.clock.compile_seconds
+            run.ledger.withdraw_tentative_bound()  # a range is called proven
             return conclude(plan, "auto", run, interrupted)
 
     teams, pinned = _one_of_each_kind(instance), _pinned_teams(instance)

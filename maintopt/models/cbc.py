@@ -1,9 +1,9 @@
 """CBC, the program that PuLP carries. PuLP's own call of it fails on a path with a space, and reads only 8 digits back."""
 
 import math
-import re
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,6 +16,9 @@ from maintopt.models.tolerances import SOLVER_FEASIBILITY
 # With its own scaling on top of ours, its probing or its usual tolerances, CBC calls solutions optimal that are not.
 _CAUTION = "scaling off probing off primalTolerance 1e-9 dualTolerance 1e-9"
 _OTHER_SETTINGS = "cuts off heuristics off"
+# Some steps of CBC that its time limit cuts short end as "optimal" or "infeasible". No verdict this late is believed.
+TRUSTED_SHARE_OF_LIMIT = 0.9
+SOLUTION_TOLERANCE = 100 * SOLVER_FEASIBILITY
 
 
 def _mps(p: Program) -> Iterator[str]:
@@ -76,9 +79,14 @@ def _values(file: Path) -> Array:
 def solve(
     program: Program, seconds: float, start: Array | None = None, gap: float = 1e-7, *, otherwise: bool = False
 ) -> Outcome:
-    """`otherwise` chooses other settings, which make other mistakes."""
+    """`otherwise` chooses other settings, which make other mistakes.
+
+    A CBC that is stopped gives no bound. What it then prints as "Lower bound" may be the objective of an unfinished LP,
+    or leave out the node that it was working on (see CbcModel::getBestPossibleObjValue and branchAndBound).
+    """
+    limit = max(0.9 * seconds - 0.3, 0.2)
     # CBC passes over solutions that gain less than `increment`, 1e-5 by default, and still says optimal.
-    options = f"seconds {max(0.9 * seconds - 0.3, 0.1)} timeMode elapsed ratio 0 allow {gap} increment {min(gap, 1e-7)}"
+    options = f"seconds {limit} timeMode elapsed ratio 0 allow {gap} increment {min(gap, 1e-7)}"
     options += f" integerTolerance {SOLVER_FEASIBILITY} {_OTHER_SETTINGS if otherwise else _CAUTION}"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -87,19 +95,16 @@ def solve(
             known = (f"{column} x{column} {start[column]:g}\n" for column in np.flatnonzero(~np.isnan(start)))
             (folder / "start.txt").write_text("start\n" + "".join(known))
             options += " mipstart start.txt"
+        began = time.monotonic()
         log = _run(folder, options)
-        status, solution = (folder / "status.txt").read_text().partition("\n")[0], _values(folder / "values.bin")
+        is_late = time.monotonic() - began > TRUSTED_SHARE_OF_LIMIT * limit
+        status = (folder / "status.txt").read_text().partition("\n")[0]
+        solution = _values(folder / "values.bin")
 
-    stopped = "Stopped on" in log or status.startswith("Stopped")
-    if "infeasible" in status.lower() and not stopped:
-        return INFEASIBLE
     objective = program.offset + float(program.cost @ solution)
-    if status.startswith("Optimal") and not stopped:
-        return Outcome(objective - gap, objective, solution, True)
-    if not (stopped and program.integer.any()):
-        return UNSOLVED
-    printed = re.search(r"Lower bound:\s+(-?[\d.]+)", log)  # rounded to three decimals
-    bound = program.offset + float(printed[1]) - 1e-3 if printed else -math.inf
-    if "no integer solution" in status or "infeasible" in status.lower():
-        return Outcome(bound, math.inf, None, False)
-    return Outcome(min(bound, objective), objective, solution, False)
+    if is_late or "Stopped on" in log or status.startswith("Stopped"):
+        is_solution = program.admits(solution, SOLUTION_TOLERANCE)  # it may be that of the last LP instead
+        return Outcome(-math.inf, objective, solution, False) if is_solution else UNSOLVED
+    if "infeasible" in status.lower():
+        return INFEASIBLE
+    return Outcome(objective - gap, objective, solution, True) if status.startswith("Optimal") else UNSOLVED

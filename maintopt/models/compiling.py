@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from maintopt.errors import InputError
-from maintopt.models.program import Builder, Program
+from maintopt.models.program import Array, Builder, Program
 
 # What is either compiled or has no bearing of its own on the solutions.
 _UNDERSTOOD = (
@@ -71,6 +71,11 @@ def compile_model(model: Any) -> tuple[Program, list[Any]]:
         terms = zip(map(column, body.linear_vars), body.linear_coefs, strict=True)
         builder.row(terms, lower - body.constant, upper - body.constant)
     return builder.program(), variables
+
+
+def set_values(variables: list[Any], values: Array) -> None:
+    for variable, value in zip(variables, values.tolist(), strict=True):
+        variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
 
 
 class Labeler:

@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic
@@ -10,18 +11,21 @@ from typing import Any, Generic
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.opt import ProblemFormat
-from pyomo.repn import generate_standard_repn
 
 from maintopt import limits
 from maintopt.errors import CrossCheckError, InputError
 from maintopt.instances.base import AnyInstance, AnySchedule
 from maintopt.models import backend
-from maintopt.models.compiling import Labeler, compile_model
-from maintopt.models.conditioning import Conditioned
-from maintopt.models.program import Array, Outcome
+from maintopt.models.compiling import Labeler, compile_model, set_values
+from maintopt.models.edited import solve_edited
+from maintopt.models.edits import Blueprint, Edits
+from maintopt.models.program import Array
+from maintopt.runtime.clock import Clock
 from maintopt.runtime.ledger import optimality_tolerance
 from maintopt.runtime.run import Run
 from maintopt.runtime.solvers import SOLVERS, require_solver
+
+FARTHEST_EXPORTED = 1e5  # with a larger big-M, a solver's usual tolerances let jobs overlap
 
 
 class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
@@ -39,8 +43,8 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         self.require_small(instance)
         self.model = pyo.ConcreteModel(instance.problem.replace("-", "_"))
         self.build()
-        self._own_names = set(self.model.component_map(pyo.Constraint))
-        self._own_objectives = [] if bounding else self._objectives()
+        if not bounding:
+            self._blueprint = Blueprint(self.model)
         if start is not None:
             for variable in self.model.component_data_objects(pyo.Var):
                 if variable.is_integer() and not variable.fixed:
@@ -72,64 +76,43 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
     def schedule(self) -> AnySchedule:
         """The schedule that the variables' values stand for."""
 
-    def solve(self, time_limit: float = 60, solver: str = "highs") -> AnySchedule | None:
-        """Solve the model as it now stands, in this process. Returns the best schedule found, or None."""
-        return self._solve_as_it_stands(time_limit, solver)[0]
+    def needed_horizon(self) -> float:
+        """A time that an optimum need not pass, whatever its integer variables are. Infinite if there are no times."""
+        return math.inf
 
-    def report_to(self, run: Run) -> None:
-        """As `solve`, with the schedule and the bound handed to a run. The bound holds under the user's constraints."""
-        (schedule, outcome), ledger = self._solve_as_it_stands(run.left(), run.solver), run.ledger
-        title = SOLVERS[run.solver].title
-        if outcome.bound == math.inf:
-            ledger.warn(f"{title} finds that no schedule keeps the model's constraints")
-        elif schedule is not None and not ledger.submit(schedule):
-            ledger.warn(
-                "the model's solution breaks the problem's rules; has one of its own constraints been taken out?"
-            )
-        if self._objectives() != self._own_objectives:
-            ledger.warn("the model's objective has been changed, so its bound says nothing about the problem's")
-        elif math.isfinite(outcome.bound):
-            ledger.raise_bound(self.sharpen(outcome.bound), f"dual bound of the MILP with your constraints ({title})")
+    def whole_horizon(self) -> float:
+        """The horizon of the model as it is handed to a user."""
+        return math.inf
 
-    def _objectives(self) -> list[tuple[str, int]]:
-        return [
-            (str(own.expr), int(own.sense)) for own in self.model.component_data_objects(pyo.Objective, active=True)
-        ]
-
-    def _solve_as_it_stands(self, time_limit: float, solver: str) -> tuple[AnySchedule | None, Outcome]:
-        require_solver(solver)
-        self.make_room()
-        program, variables = compile_model(self.model)
-        if not variables:
-            return self.schedule(), Outcome(program.offset, program.offset, np.zeros(0), True)
-
-        def work() -> tuple[AnySchedule | None, Outcome]:
-            outcome = backend.solve_with(solver, Conditioned(program), time_limit, self._start(variables))
-            if outcome.solution is None:
-                return None, outcome
-            return self._read(variables, backend.polished(program, outcome.solution, time_limit)), outcome
-
-        with ThreadPoolExecutor(1) as pool:  # HiGHS fixes its number of threads once for each thread that calls it
-            return pool.submit(work).result()
-
-    def make_room(self) -> None:
-        """Widen the model's own limits as far as the user's constraints may need."""
+    def cut_at(self, horizon: float) -> None:
+        """Leave out the schedules that pass a horizon, which makes the big-Ms small."""
         return
 
-    def added_time(self) -> float:
-        """How far the user may have put things off: the constants in their constraints, and their bounds on variables."""
-        added = (own for own in self.model.component_objects(pyo.Constraint) if own.name not in self._own_names)
-        constants = (
-            abs(side) + abs(generate_standard_repn(row.body, quadratic=False).constant)
-            for constraints in added
-            for row in constraints.values()
-            for side in (row.lb, row.ub)
-            if side is not None
-        )
-        lowest = (
-            v.value if v.fixed else v.lb for v in self.model.component_data_objects(pyo.Var) if not v.is_integer()
-        )
-        return math.fsum(constants) + max((abs(value) for value in lowest if value), default=0)
+    def least_cost_beyond(self, horizon: float) -> float:
+        """A bound on the schedules that `cut_at` leaves out. Infinite if there are none."""
+        return 0.0 if horizon < self.whole_horizon() else math.inf
+
+    @contextmanager
+    def up_to(self, horizon: float) -> Iterator[None]:
+        self.cut_at(horizon)
+        try:
+            yield
+        finally:
+            self.cut_at(self.whole_horizon())
+
+    @property
+    def edits(self) -> Edits:
+        return Edits(self._blueprint, self.model)
+
+    def solve(self, time_limit: float = 60, solver: str = "highs") -> AnySchedule | None:
+        """Solve the model as it now stands. Returns the best schedule found, or None."""
+        require_solver(solver)
+        answer = solve_edited(self, Clock(), time_limit, solver)
+        if answer.interrupted:
+            raise KeyboardInterrupt
+        if answer.failure is not None and not answer.has_solution:
+            raise answer.failure
+        return self.schedule() if answer.has_solution else None
 
     def prove(self, run: Run) -> None:
         """Solve within a run, and report each schedule and bound as the solver finds it."""
@@ -139,16 +122,18 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         def on_solution(values: Array) -> None:
             run.submit(self._read(variables, values))
 
-        def on_bound(bound: float) -> None:
-            run.ledger.raise_bound(self.sharpen(bound), method)
+        def on_bound(bound: float, is_confirmed: bool) -> None:
+            run.ledger.raise_bound(self.sharpen(bound), method, is_confirmed)
 
-        outcome = backend.solve(program, run, self._start(variables), on_bound=on_bound, on_solution=on_solution)
+        start = self.start_values(variables)
+        outcome = backend.solve(program, run, start, on_bound=on_bound, on_solution=on_solution)
         if outcome.solution is not None:
             on_solution(outcome.solution)
-        if math.isfinite(outcome.bound):  # that no schedule exists is never taken on a solver's word
-            if outcome.allowance > optimality_tolerance(outcome.bound):
-                method += f", less up to {outcome.allowance:.3g} for what its tolerances could hide"
-            on_bound(outcome.bound)
+        if math.isfinite(outcome.bound) and outcome.allowance > optimality_tolerance(outcome.bound):
+            method += f", less up to {outcome.allowance:.3g} for what its tolerances could hide"
+            on_bound(outcome.bound, False)
+            if math.isfinite(outcome.confirmed):
+                on_bound(outcome.confirmed, True)
 
     def cross_check(self, run: Run) -> None:
         """Neither CBC's schedule nor its bound may contradict what the run has found by other means."""
@@ -172,19 +157,24 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         return max(bound, 0.0)
 
     def export(self, target: Path) -> None:
-        """Write the model as .mps or .lp."""
+        """Write the model as .mps or .lp. Windows that reach absurdly far are cut, unless the user's edits need them."""
         options: dict[str, Any] = {"labeler": Labeler()}
         is_mps = target.suffix.lower() == ".mps"
         if is_mps:
             options["skip_objective_sense"] = True  # minimising is the default, and CBC rejects the section
-        self.model.write(str(target), format=ProblemFormat.mps if is_mps else ProblemFormat.cpxlp, io_options=options)
+        horizon = self.whole_horizon()
+        if not self.bounding and not self.edits.bear_on_times():
+            horizon = min(horizon, max(FARTHEST_EXPORTED, self.needed_horizon()))
+        kind = ProblemFormat.mps if is_mps else ProblemFormat.cpxlp
+        with self.up_to(horizon):
+            self.model.write(str(target), format=kind, io_options=options)
 
-    def _start(self, variables: list[Any]) -> Array | None:
+    def start_values(self, variables: list[Any]) -> Array | None:
+        """The warm start, with NaN where it gives no value."""
         if self.start is None:
             return None
         return np.array([v.value if v.is_integer() and v.value is not None else math.nan for v in variables], float)
 
     def _read(self, variables: list[Any], values: Array) -> AnySchedule:
-        for variable, value in zip(variables, values.tolist(), strict=True):
-            variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
+        set_values(variables, values)
         return self.schedule()

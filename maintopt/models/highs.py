@@ -80,9 +80,10 @@ def solve(
     gap: float = 1e-7,
     on_bound: Callable[[float], None] | None = None,
     on_solution: Callable[[Array], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
     **options: Any,
 ) -> Outcome:
-    """`on_bound` is called often, whether the bound has risen or not."""
+    """`on_bound` is called often, whether the bound has risen or not, and `should_stop` after it."""
     solver = load(program, time_limit=max(seconds, 0.01), mip_abs_gap=gap, **options)
     mixed = bool(program.integer.any())
     if mixed and start is not None:
@@ -93,12 +94,14 @@ def solve(
     # HiGHS completes a partial start by solving a restricted model, whose bounds would reach the callback too.
     if mixed and on_bound is not None and (start is None or not np.isnan(start[program.integer]).any()):
         solver.cbMipInterrupt.subscribe(lambda event: on_bound(event.data_out.mip_dual_bound))
+        if should_stop is not None:
+            solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
     solver.run()
 
     status, info = solver.getModelStatus(), solver.getInfo()
     if status == Status.kInfeasible:
         return INFEASIBLE
-    if status not in (Status.kOptimal, Status.kTimeLimit):
+    if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
         raise SolverError(f"HiGHS ended with the status {solver.modelStatusToString(status)!r}")
     finished = status == Status.kOptimal
     if not mixed and not finished:

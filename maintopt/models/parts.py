@@ -2,13 +2,13 @@
 
 import hashlib
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import bmat, csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from maintopt.models import backend
+from maintopt.models.attempts import BoundListener
 from maintopt.models.conditioning import rounded_up
 from maintopt.models.program import Array, Outcome, Program
 from maintopt.runtime.run import Run
@@ -43,35 +43,50 @@ class PartSolver:
     def rounded(self, bound: float) -> float:
         return rounded_up(bound, self._unit)
 
-    def solve(self, program: Program, run: Run, lp: Outcome, report: Callable[[float], None]) -> Outcome:
-        """The LP's solution stands in for the parts not yet solved, so `report` hears of every gain."""
+    def solve(self, program: Program, run: Run, lp: Outcome, on_bound: BoundListener) -> Outcome:
+        """The LP's solution stands in for the parts not yet solved, so `on_bound` hears of every gain."""
         assert lp.solution is not None and lp.duals is not None
-        parts, relaxed = split(program), lp.solution
-        solution, finished = relaxed.copy(), True
-        bounds = [self.rounded(part.bound_from(lp.duals[rows])) for _, rows, part in parts]
+        parts = split(program)
+        relaxed = lp.solution
+        solution = relaxed.copy()
+        finished = True
+        confirmed = [self.rounded(part.bound_from(lp.duals[rows])) for _, rows, part in parts]
+        bounds = confirmed.copy()
+        on_bound(program.offset + sum(confirmed), True)
         for index, (columns, _, part) in enumerate(parts):
-
-            def raise_part(bound: float, index: int = index) -> None:
-                bounds[index] = max(bounds[index], self.rounded(bound))
-                report(program.offset + sum(bounds))
-
             is_whole = np.abs(relaxed[columns] - relaxed[columns].round())[part.integer].max(initial=0) < 1e-9
             if is_whole and part.cost @ relaxed[columns] < bounds[index] + 1e-6:
-                raise_part(bounds[index])
                 continue
-            key = hashlib.sha256(b"".join(np.asarray(field).tobytes() for field in vars(part).values())).digest()
-            share = run.within(run.left() / min(3, len(parts) - index))
-            gap = max(0.99 * self._unit, 1e-7)
-            outcome = self._known.get(key) or backend.solve(part, share, gap=gap, on_bound=raise_part)
-            if outcome.finished:
-                self._known[key] = outcome
+
+            def raise_part(bound: float, is_confirmed: bool, index: int = index) -> None:
+                if bound < math.inf:  # a relaxation always has a solution, whatever a solver says
+                    raised = confirmed if is_confirmed else bounds
+                    raised[index] = max(raised[index], self.rounded(bound))
+                    on_bound(program.offset + sum(raised), is_confirmed)
+
+            outcome = self._solve_part(part, run.within(run.left() / min(3, len(parts) - index)), raise_part)
+            raise_part(outcome.confirmed, True)
+            bounds[index] = confirmed[index]  # the second attempt may have undone what the first reported
+            raise_part(outcome.bound, False)
             # A solver that is cut short may have only a solution far dearer than a known plan, which would mislead.
             room = run.ledger.target() - program.offset - sum(bounds) + bounds[index]
             if outcome.solution is not None and (outcome.finished or outcome.objective <= room):
                 solution[columns] = outcome.solution
             finished &= outcome.finished
-            if outcome.bound < math.inf:  # a relaxation always has a solution, whatever a solver says
-                raise_part(outcome.bound)
         return Outcome(
-            program.offset + sum(bounds), program.offset + float(program.cost @ solution), solution, finished
+            bound=program.offset + sum(bounds),
+            objective=program.offset + float(program.cost @ solution),
+            solution=solution,
+            finished=finished,
+            confirmed=program.offset + sum(confirmed),
         )
+
+    def _solve_part(self, part: Program, run: Run, on_bound: BoundListener) -> Outcome:
+        key = hashlib.sha256(b"".join(np.asarray(field).tobytes() for field in vars(part).values())).digest()
+        if key in self._known:
+            return self._known[key]
+        gap = max(0.99 * self._unit, 1e-7)
+        outcome = backend.solve(part, run, gap=gap, on_bound=on_bound)
+        if outcome.finished and outcome.confirmed >= outcome.bound - gap:
+            self._known[key] = outcome
+        return outcome

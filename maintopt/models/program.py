@@ -36,6 +36,18 @@ class Program:
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
 
+    def admits(self, solution: Array, tolerance: float) -> bool:
+        """Whether a solution keeps the bounds, the rows and integrality."""
+        activity = np.bincount(self.rows(), self.values * solution[self.columns], len(self.row_lower))
+        excesses = (
+            self.lower - solution,
+            solution - self.upper,
+            self.row_lower - activity,
+            activity - self.row_upper,
+            np.abs(solution - solution.round())[self.integer],
+        )
+        return all((excess <= tolerance).all() for excess in excesses)
+
     def bound_from(self, duals: Array) -> float:
         """A lower bound from any row duals, whatever the tolerances that found them (Neumaier and Shcherbina, 2004)."""
         sides = np.where(duals > 0, self.row_lower, self.row_upper)
@@ -55,9 +67,10 @@ class Program:
 
 
 class Outcome(NamedTuple):
-    """`bound` is a true lower bound (inf: infeasible; -inf: none). `finished` says that the solver ran to its end.
+    """`bound` is a lower bound (inf: infeasible; -inf: none), which may rest on one attempt of a solver.
 
-    `allowance` is what has been taken off the bound for the solver's tolerances.
+    `confirmed` is as much of it as two attempts, or an LP's duals, have shown. `finished` says that the solver ran to
+    its end. `allowance` is what has been taken off the bounds for the solver's tolerances.
     """
 
     bound: float
@@ -66,6 +79,7 @@ class Outcome(NamedTuple):
     finished: bool
     duals: Array | None = None
     allowance: float = 0.0
+    confirmed: float = -math.inf
 
 
 UNSOLVED = Outcome(-math.inf, math.inf, None, False)

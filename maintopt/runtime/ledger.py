@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, Protocol
 
 from maintopt.runtime.clock import Clock
 
+ONE_ATTEMPT = "; rests on one attempt of the solver"
+
 
 def optimality_tolerance(objective: float, leeway: float = 0.0) -> float:
     """How near the bound must come for `optimal`: a millionth of the objective, from 1e-6 up to 1e-3.
@@ -20,10 +22,22 @@ def meets(bound: float, objective: float, leeway: float = 0.0) -> bool:
     return math.isfinite(objective) and objective - bound <= optimality_tolerance(objective, leeway)
 
 
+def proves(bound: float | None, bound_method: str | None, objective: float, leeway: float = 0.0) -> bool:
+    """Whether a result's bound shows an objective to be optimal. One that rests on one attempt of a solver never does."""
+    if bound is None or (bound_method or "").endswith(ONE_ATTEMPT):
+        return False
+    return meets(bound, objective, leeway)
+
+
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return (objective - bound) / objective if objective else 0.0
+
+
+def _supersedes(bound: float, method: str, known_bound: float, known_method: str) -> bool:
+    """A higher bound does, and so does the same bound with more to say about it."""
+    return bound > known_bound or (bound == known_bound and method.startswith(known_method))
 
 
 class Finding(Protocol):
@@ -43,7 +57,10 @@ class Progress(NamedTuple):
 
 
 class Ledger:
-    """Kernels offer schedules unbuilt, since building and checking a large one is slow. None leaves unchecked."""
+    """Kernels offer schedules unbuilt, since building and checking a large one is slow. None leaves unchecked.
+
+    `bound` is confirmed. `tentative_bound` rests on one attempt of a solver: it is reported, but proves nothing.
+    """
 
     def __init__(self, check: Callable[[Any], Finding], leeway: float = 0.0) -> None:
         self.clock = Clock()
@@ -51,6 +68,8 @@ class Ledger:
         self.objective = math.inf
         self.bound = -math.inf
         self.bound_method: str | None = None
+        self.tentative_bound = -math.inf
+        self.tentative_method = ""
         self.refutation: str | None = None
         self.verdict: Any = None
         self.hint: Any = None
@@ -76,7 +95,9 @@ class Ledger:
         return self.stopped or (proven and once_proven)
 
     def progress(self) -> Progress:
-        objective, bound = (value if math.isfinite(value) else None for value in (self.objective, self.bound))
+        highest = max(self.bound, self.tentative_bound)
+        objective = self.objective if math.isfinite(self.objective) else None
+        bound = highest if math.isfinite(highest) else None
         return Progress(self.now(), objective, bound, self.clock.compiling)
 
     def offer(self, objective: float, build: Callable[[], Any], force: bool = False) -> None:
@@ -118,13 +139,42 @@ class Ledger:
         """The objective to beat, without the cost of building its schedule."""
         return self.objective
 
-    def raise_bound(self, bound: float, method: str) -> None:
+    def raise_bound(self, bound: float, method: str, is_confirmed: bool = True) -> None:
+        if not math.isfinite(bound):
+            return
         with self._lock:
-            if bound == self.bound:  # the same bound, with more to say about it
-                self.bound_method = method if method.startswith(self.bound_method or "") else self.bound_method
-            elif math.isfinite(bound) and bound > self.bound:
-                self.bound, self.bound_method = float(bound), method
+            is_highest = bound > max(self.bound, self.tentative_bound)
+            if is_confirmed and _supersedes(bound, method, self.bound, self.bound_method or ""):
+                self.bound = float(bound)
+                self.bound_method = method
+            elif not is_confirmed and _supersedes(bound, method, self.tentative_bound, self.tentative_method):
+                self.tentative_bound = float(bound)
+                self.tentative_method = method
+            if is_highest:
                 self.history.append(self.progress())
+
+    def awaits_confirmation(self) -> bool:
+        """Whether the best schedule would be proven optimal if the tentative bound were confirmed."""
+        return meets(self.tentative_bound, self.objective, self.leeway) and not meets(
+            self.bound, self.objective, self.leeway
+        )
+
+    def withdraw_tentative_bound(self) -> None:
+        with self._lock:
+            self.tentative_bound = -math.inf
+            standing = self.progress().bound
+            self.history = [
+                past._replace(bound=standing) if past.bound is not None and past.bound > self.bound else past
+                for past in self.history
+            ]
+
+    def strongest_bound(self) -> tuple[float, str | None]:
+        """The bound to report, with its method. A tentative one that adds next to nothing is not worth its doubt."""
+        with self._lock:
+            is_proven = meets(self.bound, self.objective, self.leeway)
+            if is_proven or self.tentative_bound == -math.inf or meets(self.bound, self.tentative_bound):
+                return self.bound, self.bound_method
+            return self.tentative_bound, self.tentative_method + ONE_ATTEMPT
 
     def refute(self, reason: str) -> None:
         """Record the proof that no valid schedule exists."""

@@ -56,6 +56,10 @@ class Run:
         """Hand in a prover's schedule. False if it is invalid or not wanted."""
         return self.takes_schedules and self.ledger.submit(schedule)
 
+    def bound_listener(self, method: str) -> Callable[[float, bool], None]:
+        """Hands the ledger each bound that a method finds, and whether it is confirmed."""
+        return lambda bound, is_confirmed: self.ledger.raise_bound(bound, method, is_confirmed)
+
     @contextmanager
     def halt_flag(self) -> Iterator[Any]:
         """An array whose one cell turns 1 when the run is over, for a long kernel to watch."""

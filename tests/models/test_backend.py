@@ -7,9 +7,13 @@ import numpy as np
 import pytest
 
 import maintopt
+from maintopt.api.solve import new_run
 from maintopt.models import backend, cbc, highs, other_solvers
+from maintopt.models.attempts import Attempts
 from maintopt.models.conditioning import Conditioned
 from maintopt.models.program import INFEASIBLE, UNSOLVED, Builder, Outcome
+from maintopt.problems import registry
+from maintopt.runtime.ledger import ONE_ATTEMPT
 from tests.support import SMALL, cli_json, solved
 
 
@@ -77,7 +81,13 @@ def choice(dearest=4):
     builder = Builder()
     items = [builder.variable(cost, integer=True) for cost in (dearest, 3, 2)]
     builder.row([(item, 1) for item in items], lower=1)
-    return Conditioned(builder.program())
+    return builder.program()
+
+
+def attempt(program, solver="highs"):
+    """The outcome, and the ledger that has heard of its bounds."""
+    run = new_run(SMALL["annual-plan"](), 60, solver=solver)
+    return backend.solve(program, run, on_bound=run.bound_listener("MILP")), run.ledger
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
@@ -85,34 +95,76 @@ def test_a_false_optimum_is_caught_by_a_second_attempt(solver, monkeypatch):
     if solver == "scip":
         pytest.importorskip("pyscipopt")
     module = {"highs": highs, "cbc": cbc, "scip": other_solvers}[solver]
-    model, honest, reported = choice(), module.solve, []
-    false = [Outcome(3 / model.cost_scale, 3 / model.cost_scale, np.array([0.0, 1, 0]), True)]
+    honest, scale = module.solve, Conditioned(choice()).cost_scale
+    false = [Outcome(3 / scale, 3 / scale, np.array([0.0, 1, 0]), True)]
     monkeypatch.setattr(module, "solve", lambda *given, **named: false.pop() if false else honest(*given, **named))
-    outcome = backend.solve_with(solver, model, 60, on_bound=reported.append)
-    assert (outcome.bound, outcome.objective, reported) == (2, 2, [])
+    outcome, ledger = attempt(choice(), solver)
+    assert (outcome.bound, outcome.objective) == (2, 2)
+    assert ledger.strongest_bound() == (2, "MILP" + ONE_ATTEMPT)
+    assert max(past.bound for past in ledger.history if past.bound is not None) == 2
 
 
 @pytest.mark.parametrize(("second", "bound"), [(INFEASIBLE, -math.inf), (UNSOLVED, 2)])
-def test_an_optimum_stands_unless_the_second_attempt_contradicts_it(second, bound, monkeypatch):
-    model = choice()
-    outcomes = iter([highs.solve(model.program, 60), second])
+def test_an_optimum_stands_unconfirmed_unless_the_second_attempt_contradicts_it(second, bound, monkeypatch):
+    outcomes = iter([highs.solve(Conditioned(choice()).program, 60), second])
     monkeypatch.setattr(highs, "solve", lambda *_, **__: next(outcomes))
-    outcome = backend.solve_with("highs", model, 60)
-    assert (outcome.bound, outcome.objective) == (bound, 2)
+    outcome, ledger = attempt(choice())
+    assert (outcome.bound, outcome.confirmed, outcome.objective) == (bound, -math.inf, 2)
+    assert (ledger.tentative_bound, ledger.bound) == (bound, -math.inf)
 
 
-@pytest.mark.parametrize(("dearest", "reports", "attempts"), [(4, [1, 2], 1), (1e6 + 1, [], 2)])
-def test_a_long_solve_reports_its_rising_bounds_unless_its_model_is_delicate(dearest, reports, attempts, monkeypatch):
-    model, reported, made = choice(dearest), [], []
+def test_a_bound_that_two_attempts_show_is_confirmed():
+    outcome, ledger = attempt(choice())
+    assert (outcome.confirmed, ledger.strongest_bound()) == (2, (2, "MILP"))
+
+
+@pytest.mark.parametrize(("dearest", "reports"), [(4, [1, 2]), (1e6 + 1, [2])])
+def test_a_solve_reports_its_rising_bounds_unless_its_model_is_delicate(dearest, reports, monkeypatch):
+    model = Conditioned(choice(dearest))
     answer = highs.solve(model.program, 60)
 
-    def solve(program, seconds, start, gap, on_bound, on_solution, **options):
-        made.append(options)
+    def solve(program, seconds, start, gap, on_bound, *_, **__):
         for bound in (1, 1, 2, math.inf) if on_bound else ():
             on_bound(bound / model.cost_scale)
         return answer
 
-    monkeypatch.setattr(backend, "SECONDS_OF_SILENCE", 0)
     monkeypatch.setattr(highs, "solve", solve)
-    assert backend.solve_with("highs", model, 60, on_bound=reported.append).bound == 2
-    assert (reported, len(made)) == (reports, attempts)
+    assert [past.bound for past in attempt(model.given)[1].history] == reports
+
+
+@pytest.fixture
+def one_attempt_only(monkeypatch, in_process):
+    monkeypatch.setattr(Attempts, "_second", lambda *_: UNSOLVED)
+
+
+def test_one_attempt_never_makes_a_result_optimal(one_attempt_only):
+    result = maintopt.solve(SMALL["annual-plan"](), "milp", iterations=1)
+    assert (result.status, result.bound) == ("feasible", result.objective)
+    assert result.bound_method.endswith("rests on one attempt of the solver")
+
+
+def test_one_attempt_never_makes_a_formulation_optimal(one_attempt_only):
+    result = maintopt.solve(maintopt.formulate(SMALL["annual-plan"]()))
+    assert (result.status, result.bound) == ("feasible", result.objective)
+    assert "one attempt" in result.bound_method
+
+
+def test_one_attempt_never_certifies_a_schedule(monkeypatch):
+    plan = SMALL["annual-plan"]()
+    best = solved("annual-plan")
+
+    def prove(_, instance, run):
+        run.ledger.raise_bound(best.objective, "MILP", False)
+
+    monkeypatch.setattr(type(registry.of(plan)), "prove", prove)
+    certificate = maintopt.certify(plan, best, time_limit=1)
+    assert (certificate.verdict, certificate.bound) == ("within", best.objective)
+    assert "one attempt" in certificate.bound_method
+
+
+def test_a_stopped_cbc_gives_no_bound_whatever_it_prints(monkeypatch):
+    honest = cbc._run
+    stopped = "Result - Stopped on time limit\nLower bound: 26.5\n"
+    monkeypatch.setattr(cbc, "_run", lambda *given: honest(*given) + stopped)
+    outcome = cbc.solve(choice(), 60)
+    assert (outcome.bound, outcome.objective, outcome.finished) == (-math.inf, 2, False)

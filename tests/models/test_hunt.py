@@ -20,6 +20,13 @@ def test_no_claim_is_false(name):
 
 
 @pytest.mark.parametrize("name", PROBLEMS)
+def test_no_claim_is_false_under_a_users_constraint(name):
+    tally = Counter()
+    assert [fault for seed in range(25) if (fault := trial(name, Draws(seed), tally, constrains=True)[1])] == []
+    assert tally["constrained within 0.01 %"] > tally["constrained"] / 2 > 0
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
 def test_no_claim_is_false_beyond_brute_force(name):
     tally = Counter()
     assert [fault for seed in range(4) if (fault := trial(name, Draws(seed, growth=3), tally)[1])] == []
@@ -37,7 +44,7 @@ def test_no_claim_of_an_optional_solver_is_false(solver, name):
 
 def test_the_hunt_finds_a_false_bound_and_shrinks_its_instance(monkeypatch):
     honest = Ledger.raise_bound
-    monkeypatch.setattr(Ledger, "raise_bound", lambda ledger, bound, how: honest(ledger, bound + 1e-3, how))
+    monkeypatch.setattr(Ledger, "raise_bound", lambda ledger, bound, *rest: honest(ledger, bound + 1e-3, *rest))
     instance, fault = trial("annual-plan", draws := Draws(5))
     assert "gave a bound" in fault
     choices = shrunk(draws.made, lambda choices: trial("annual-plan", Draws(0, choices))[1] is not None)

@@ -53,7 +53,7 @@ class Hint(NamedTuple):
     staffings: tuple[tuple[Array, Array], ...] = ()
 
 
-def _last_needed(instance: Technicians) -> float:
+def last_needed(instance: Technicians) -> float:
     """A time by which some optimum has ended, however long the technicians stay.
 
     Once the last interval has opened, nothing need wait for longer than a period.
@@ -65,13 +65,13 @@ def _last_needed(instance: Technicians) -> float:
     return max(opened, rule.first_window[0], 0.0) + work + (rule.occurrences + 1) * (rule.period + slowest) + 1
 
 
-def make_workshop(instance: Technicians, slack: float = 0.0, further: float = 0.0) -> Workshop:
+def make_workshop(instance: Technicians, slack: float = 0.0, horizon: float | None = None) -> Workshop:
     """An interval that holds its maintenance only by the tolerance is a slot with one start, even with no slack.
 
-    Intervals are cut `further` after the last time that an optimum needs.
+    Intervals are cut at `horizon`, or else at the last time that an optimum needs.
     """
     rule, slots = instance.maintenance, []
-    horizon = math.ceil(_last_needed(instance) + further)
+    horizon = math.ceil(last_needed(instance) if horizon is None else horizon)
     intervals = [(number, own, span) for number, own in enumerate(instance.technicians) for span in own.available]
     for interval, (number, technician, (opens, closes)) in enumerate(intervals):
         length = round(rule.duration / technician.competence, 11) - slack
@@ -94,7 +94,7 @@ def make_workshop(instance: Technicians, slack: float = 0.0, further: float = 0.
 def bounding_workshop(instance: Technicians) -> Workshop:
     """It admits every schedule that the checker passes, whatever the rounding on either side."""
     activities = len(instance.jobs) + instance.maintenance.occurrences
-    largest = max(_last_needed(instance), abs(instance.maintenance.first_window[0]))
+    largest = max(last_needed(instance), abs(instance.maintenance.first_window[0]))
     return make_workshop(instance, TOLERANCE + EPSILON + (2 + math.log(activities)) * math.ulp(largest))
 
 

@@ -68,7 +68,7 @@ class Model(Formulation[AnnualPlan, Schedule]):
         m.z = pyo.Var([team.id for team in teams], within=pyo.Binary)  # (15)
         ways = [(*key, n) for key, stretches in self.stretches.items() for n in range(len(stretches))]
         m.closes = pyo.Param(ways, mutable=True)
-        self._close_windows(0.0)
+        self.cut_at(math.inf)
         m.c = pyo.Var(  # (9) (12) (16)
             list(self.stretches), bounds=lambda _, i, k: (min(0, self.E[i]), self._last(i, k))
         )
@@ -88,15 +88,16 @@ class Model(Formulation[AnnualPlan, Schedule]):
         self._add_routes()
         self._add_machines()
 
-    def _close_windows(self, further: float) -> None:
-        """A window that stays open for longer than any plan needs would only make the big-Ms large."""
+    def needed_horizon(self) -> float:
         opened = max((a for stretches in self.stretches.values() for a, _ in stretches), default=0)
-        last = math.inf if self.bounding else opened + sum(self.P.values()) + further + 1
-        for i, k, n in self.model.closes.index_set():
-            self.model.closes[i, k, n] = min(self.stretches[i, k][n][1], last)
+        return max(opened, 0) + sum(self.P.values()) + 1
 
-    def make_room(self) -> None:
-        self._close_windows(self.added_time())
+    def whole_horizon(self) -> float:
+        return max((stretches[-1][1] for stretches in self.stretches.values()), default=0)
+
+    def cut_at(self, horizon: float) -> None:
+        for i, k, n in self.model.closes.index_set():
+            self.model.closes[i, k, n] = min(self.stretches[i, k][n][1], horizon)
 
     def _lead(self, i: str, j: str) -> float:
         """How much later job i's times count from than job j's. In hours, the difference would lose digits."""

@@ -61,7 +61,7 @@ class _Refinement:
             cuts = self.new_cuts(accepted, opened)
             if not cuts:
                 self.advise(accepted, np.ceil(opened - 1e-6))
-                outcome = self.parts.solve(program, run, outcome, lambda b: ledger.raise_bound(b, method))
+                outcome = self.parts.solve(program, run, outcome, run.bound_listener(method))
                 assert outcome.solution is not None
                 self.advise(*relaxation.read(outcome.solution))
                 if not (cuts := self.new_cuts(self.accepted, self.opened)):
@@ -98,7 +98,7 @@ class _Refinement:
         cost[relaxation.opened], lower[relaxation.opened] = 0, program.upper[relaxation.opened]
         self._solve_shifts_relaxed(relaxation, replace(program, cost=cost, lower=lower), run)
         if (lp := self._solve_shifts_relaxed(relaxation, program, run)) is not None:
-            solution = self.parts.solve(program, run, lp, lambda b: run.ledger.raise_bound(b, IN_SHIFTS)).solution
+            solution = self.parts.solve(program, run, lp, run.bound_listener(IN_SHIFTS)).solution
             assert solution is not None
             self.advise(*relaxation.read(solution))
 
@@ -144,7 +144,7 @@ class _Refinement:
                 continue
             self.looked_at.add(key)
             outcome = backend.solve(part.builder.program(), run.within(size / 8), gap=max(0.99 * self.unit, 1e-7))
-            least = self.parts.rounded(outcome.bound) if self.unit else outcome.bound - 1e-7
+            least = self.parts.rounded(outcome.confirmed) if self.unit else outcome.confirmed - 1e-7
             if math.inf > least > self.ticks.penalty[jobs] @ (1 - self.accepted[jobs]) + 1e-5:
                 found.append(part.cut(least))
         self.cuts += found
@@ -158,8 +158,8 @@ class _Refinement:
         ticks, exact, method = self.ticks, Ticks(self.ticks.instance), "exact model with whole-job cuts"
         part = ExactPart(self.coarse, np.flatnonzero(ticks.placeable).tolist(), np.zeros(len(ticks.pools)), self.cuts)
 
-        def on_bound(bound: float) -> None:
-            run.ledger.raise_bound(ticks.fixed_cost + self.parts.rounded(bound), method)
+        def on_bound(bound: float, is_confirmed: bool) -> None:
+            run.ledger.raise_bound(ticks.fixed_cost + self.parts.rounded(bound), method, is_confirmed)
 
         def on_solution(solution: np.ndarray) -> None:
             run.submit(part.schedule(solution, exact))
@@ -167,7 +167,6 @@ class _Refinement:
         outcome = backend.solve(part.builder.program(), run, None, max(0.99 * self.unit, 1e-7), on_bound, on_solution)
         if outcome.solution is not None:
             on_solution(outcome.solution)
-        on_bound(outcome.bound)
 
 
 def refine(ticks: Ticks, run: Run) -> None:

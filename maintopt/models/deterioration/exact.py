@@ -41,8 +41,8 @@ def _solve_within(instance: Deterioration, shop: Shop, duals: Duals, run: Run, c
             return
     ceiling = min(best, duals.bound + slack)
 
-    def on_bound(bound: float) -> None:
-        ledger.raise_bound(min(bound, ceiling), METHOD)
+    def on_bound(bound: float, is_confirmed: bool) -> None:
+        ledger.raise_bound(min(bound, ceiling), METHOD, is_confirmed)
 
     def on_solution(solution: Array) -> None:
         chosen = [columns[i] for i in np.flatnonzero(solution[1:] > 0.5)]
@@ -52,8 +52,8 @@ def _solve_within(instance: Deterioration, shop: Shop, duals: Duals, run: Run, c
     outcome = backend.solve(program, run, on_bound=on_bound, on_solution=on_solution)
     if outcome.solution is not None:
         on_solution(outcome.solution)
-    if outcome.bound < math.inf or ceiling < best:  # all blocks of the best plan's quality must hold a solution
-        on_bound(outcome.bound)
+    if outcome.bound == math.inf and ceiling < best:  # all blocks of the best plan's quality must hold a solution
+        on_bound(ceiling, outcome.confirmed == math.inf)
 
 
 def close_gap(instance: Deterioration, run: Run) -> None:

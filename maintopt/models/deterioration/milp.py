@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from maintopt.instances.blocks import split_at
 from maintopt.instances.deterioration import Deterioration, Schedule
 from maintopt.instances.deterioration.arrays import make_shop, to_blocks, to_schedule
 from maintopt.models.deterioration.columns import columns_of, length
@@ -25,8 +24,9 @@ class Model(Formulation[Deterioration, Schedule]):
         shop, jobs = make_shop(self.instance), len(self.instance.jobs)
         all_wear = np.exp(np.log(shop.factor).sum(axis=1).clip(max=200)) * (1 + 1e-9)
         if not self.bounding:
-            longest = (shop.duration.sum(axis=1) * all_wear + jobs * shop.maintenance).max()
-            return np.full(len(all_wear), 2 * jobs - 1), all_wear, float(longest)
+            slots = 2 * jobs + 1  # room for a maintenance on either side of each job
+            longest = (shop.duration.sum(axis=1) * all_wear + slots * shop.maintenance).max()
+            return np.full(len(all_wear), slots), all_wear, float(longest)
         longest = (shop.duration + shop.maintenance[:, None]).min(axis=0).sum()
         if self.start is not None:
             loads = -shop.maintenance
@@ -91,6 +91,8 @@ class Model(Formulation[Deterioration, Schedule]):
         m.wear_grows = pyo.Constraint(J, later, rule=wear_grows)  # (16)
         m.no_double_maintenance = pyo.Constraint(later, rule=lambda m, k, h: m.s[k, h - 1] + m.s[k, h] <= 1)  # (22)
         m.no_empty_slot_between = pyo.Constraint(later, rule=lambda _, k, h: busy(k, h) <= busy(k, h - 1))  # (23), (24)
+        if not self.bounding:  # no optimum has two in a row, but a user may want them
+            m.no_double_maintenance.deactivate()
 
     def load(self, schedule: Schedule) -> None:
         instance, slot = self.instance, dict.fromkeys(self.slots, 0)
@@ -106,13 +108,18 @@ class Model(Formulation[Deterioration, Schedule]):
                 slot[name] += 1
 
     def schedule(self) -> Schedule:
-        m, plan = self.model, []
-        for k, count in self.slots.items():
-            filled = [
-                (h, j)
-                for h in range(count)
-                for j, job in enumerate(self.instance.jobs)
-                if m.x[job.id, k, h].value > 0.5
-            ]
-            plan.append(split_at((j for _, j in filled), (h > 0 and m.s[k, h - 1].value > 0.5 for h, _ in filled)))
+        """A maintenance that follows another, or has no job on one side, is kept only if the user may have asked for it."""
+        keeps_every_maintenance = not self.bounding and self.edits.bear_on(self.model.s.values())
+        plan = [self._blocks(machine) for machine in self.slots]
+        if not keeps_every_maintenance:
+            plan = [[block for block in blocks if block] for blocks in plan]
         return to_schedule(self.instance, plan)
+
+    def _blocks(self, machine: str) -> list[list[int]]:
+        m, jobs = self.model, self.instance.jobs
+        blocks: list[list[int]] = [[]]
+        for slot in range(self.slots[machine]):
+            if m.s[machine, slot].value > 0.5:
+                blocks.append([])
+            blocks[-1] += [j for j, job in enumerate(jobs) if m.x[job.id, machine, slot].value > 0.5]
+        return [] if blocks == [[]] else blocks

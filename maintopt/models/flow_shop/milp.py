@@ -63,7 +63,7 @@ class Model(Formulation[FlowShop, Schedule]):
         m.u = pyo.Var(m.I, m.J, m.J, m.H, m.S, bounds=(0, 1))
         m.rho = pyo.Var(m.I, m.J, m.S, bounds=lambda _, i, q, s: (0, 1.01 * line.factor[-1] * self.p[i, :, s].max()))
         all_work = 1.01 * line.factor[-1] * self.p.sum(axis=1).max(axis=1, keepdims=True)
-        most = np.minimum(R + line.overrun * self.bounding, all_work)
+        most = np.minimum(R + line.overrun, all_work)
         cells = [(i, q, k, s) for i, q, s in m.rho for k in m.K if R[i, k] < NEVER]
         later = [cell for cell in cells if cell[1]]
         m.used = pyo.Var(cells, bounds=lambda _, i, q, k, s: (0, most[i, k] if q else 0))  # (12)

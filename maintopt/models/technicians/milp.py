@@ -6,8 +6,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from maintopt.instances.base import TOLERANCE
 from maintopt.instances.technicians import JobStart, Schedule, Technicians, Visit
-from maintopt.instances.technicians.arrays import Workshop, bounding_workshop, make_workshop, to_arrays, to_schedule
+from maintopt.instances.technicians.arrays import (
+    Workshop,
+    bounding_workshop,
+    last_needed,
+    make_workshop,
+    to_arrays,
+    to_schedule,
+)
 from maintopt.instances.technicians.staffing import first_staffing
 from maintopt.models.formulation import Formulation
 from maintopt.models.technicians.exact import best_timing
@@ -27,20 +35,40 @@ class Model(Formulation[Technicians, Schedule]):
         staffing = first_staffing(self.instance)
         return make_workshop(self.instance) if staffing is None else staffing[0]
 
-    def make_room(self) -> None:
-        m, further = self.model, self.added_time()
-        wider = make_workshop(self.instance, self.shop.slack, further)
+    def needed_horizon(self) -> float:
+        return last_needed(self.instance)
+
+    def whole_horizon(self) -> float:
+        """A job may be put off for ever, so the model needs some horizon. This one lies past every date given."""
+        return max(self.needed_horizon(), self._last_closing(), float(self.shop.due.max()))
+
+    def _last_closing(self) -> float:
+        return max((closes for own in self.instance.technicians for _, closes in own.available), default=0.0)
+
+    def cut_at(self, horizon: float) -> None:
+        if self.bounding:
+            return
+        m = self.model
+        wider = make_workshop(self.instance, self.shop.slack, horizon)
         latest = dict(zip(wider.interval.tolist(), wider.latest.tolist(), strict=True))
-        m.further.set_value(further + 1 if further else 0.0)
+        m.further.set_value(max(horizon + 1 - self._last_end, 0))
         m.reach.set_value(wider.reach)
         m.latest.store_values({slot: latest[source] for slot, source in enumerate(self.shop.interval.tolist())})
+
+    def least_cost_beyond(self, horizon: float) -> float:
+        """Either a job ends after the horizon, or the occurrences are late by enough for one of them to."""
+        shop = self.shop
+        least = shop.alpha * (horizon - float(shop.due.max()))
+        if shop.occurrences and self._last_closing() > horizon:
+            least = min(least, (1 - shop.alpha) * (horizon - shop.origin - shop.occurrences * shop.close))
+        return max(least, 0.0)
 
     def build(self) -> None:
         m, shop = self.model, self._workshop()
         self.shop, n = shop, shop.jobs
         J, M, slots = range(n), range(n, n + shop.occurrences), range(shop.slots)
-        # No job need end later than all work after the last occurrence. `make_room` puts that off for a user.
-        last_end = float((shop.latest + shop.length).max(initial=0)) * bool(M)
+        # No job need end later than all work after the last occurrence. `cut_at` puts that off for a user.
+        self._last_end = last_end = float((shop.latest + shop.length).max(initial=0)) if M else 0.0
         m.further = pyo.Param(initialize=0.0, mutable=True)
         m.latest = pyo.Param(slots, initialize=dict(enumerate(shop.latest.tolist())), mutable=True)
         m.reach = pyo.Param(initialize=shop.reach, mutable=True)
@@ -74,6 +102,19 @@ class Model(Formulation[Technicians, Schedule]):
         def previous(a: int) -> Any:  # (14), (15)
             return m.c[a - 1] if a > n else shop.origin
 
+        def is_instant(a: int) -> bool:
+            """A job of no duration may lie inside another activity. An optimum has no need of that, but a user may."""
+            return not self.bounding and a < n and shop.duration[a] <= TOLERANCE
+
+        def precedes(a: int, b: int, unless: Any) -> Any:
+            done = m.t[a] if is_instant(b) else m.c[a]
+            return done <= m.t[b] + horizon[a] * unless
+
+        def after_earlier_work(m: Any, b: int) -> Any:
+            if is_instant(b):
+                return pyo.Constraint.Skip
+            return m.t[b] >= sum(shop.duration[a] * (m.y[a, b] if a < b else 1 - m.y[b, a]) for a in J if a != b)
+
         m.job_tardiness = pyo.Constraint(J, rule=lambda m, j: m.tardy[j] >= m.c[j] - due[j])  # (7)
         m.earliness = pyo.Constraint(M, rule=lambda m, a: m.early[a] >= previous(a) + shop.period - m.t[a])  # (8)
         m.lateness = pyo.Constraint(M, rule=lambda m, a: m.tardy[a] >= m.c[a] - previous(a) - shop.close)  # (9)
@@ -84,15 +125,11 @@ class Model(Formulation[Technicians, Schedule]):
         )
         m.starts_in_interval = pyo.Constraint(M, rule=lambda m, a: m.t[a] >= chosen(a, shop.earliest))  # (20)
         m.ends_in_interval = pyo.Constraint(M, rule=lambda m, a: m.t[a] <= chosen(a, m.latest))  # (22)
-        m.before = pyo.Constraint(pairs, rule=lambda m, a, b: m.c[a] <= m.t[b] + horizon[a] * (1 - m.y[a, b]))  # (17)
-        m.after = pyo.Constraint(pairs, rule=lambda m, a, b: m.c[b] <= m.t[a] + horizon[b] * m.y[a, b])  # (18)
+        m.before = pyo.Constraint(pairs, rule=lambda m, a, b: precedes(a, b, unless=1 - m.y[a, b]))  # (17)
+        m.after = pyo.Constraint(pairs, rule=lambda m, a, b: precedes(b, a, unless=m.y[a, b]))  # (18)
         if n <= 60:  # not in the paper, and far tighter than the big-M rows: a job starts after the jobs before it
-            m.work_before = pyo.Constraint(
-                J,
-                rule=lambda m, b: (
-                    m.t[b] >= sum(shop.duration[a] * (m.y[a, b] if a < b else 1 - m.y[b, a]) for a in J if a != b)
-                ),
-            )
+            m.work_before = pyo.Constraint(J, rule=after_earlier_work)
+        self.cut_at(self.whole_horizon())
 
     def load(self, schedule: Schedule) -> None:
         shop, (order, slot, start) = self.shop, to_arrays(self.instance, self.shop, schedule)

@@ -11,10 +11,13 @@ import pyomo.environ as pyo
 
 from maintopt.instances.annual_plan import AnnualPlan, Assignment, Schedule
 from maintopt.instances.annual_plan.rule_ticks import RuleTicks
+from maintopt.instances.base import TOLERANCE
 from maintopt.kernels.retiming import retimed
 from maintopt.models.annual_plan.exact_part import MOST_STEPS
 from maintopt.models.annual_plan.rules.ways import ways_of
 from maintopt.models.formulation import Formulation
+
+LEAST_HOURS = 2 * TOLERANCE  # the checker tells times apart that differ by this much
 
 
 class RulesModel(Formulation[AnnualPlan, Schedule]):
@@ -50,14 +53,17 @@ class RulesModel(Formulation[AnnualPlan, Schedule]):
             self.ticks = ticks.in_steps(10 ** math.ceil(math.log10(least)), relaxed=True)
             self._zero = int(self.ticks.earliest.min())
 
-    def _hours(self, ticks: int) -> float:
+    def _hours(self, ticks: float) -> float:
         return (ticks - self._zero) / self.ticks.scale
 
     def build(self) -> None:
         self._set_ticks()
         ticks, m, teams = self.ticks, self.model, [team.id for team in self.instance.teams]
         self.pools = ticks.like_teams()
-        found = {name: list(ways_of(ticks, j, self.pools)) for name, j in ticks.index.items() if not ticks.pinned[j]}
+        # An optimum lies on whole ticks, unless a user's constraint puts it between two.
+        least_step = 1 if self.bounding else min(1, LEAST_HOURS * ticks.scale)
+        free = {name: j for name, j in ticks.index.items() if not ticks.pinned[j]}
+        found = {name: list(ways_of(ticks, j, self.pools, least_step)) for name, j in free.items()}
         self.ways = ways = {name: own for name, own in found.items() if own}
         penalty = {name: float(ticks.penalty[ticks.index[name]]) for name in found}
         self.able = {
@@ -95,7 +101,7 @@ class RulesModel(Formulation[AnnualPlan, Schedule]):
         m, ways = self.model, self.ways
         self.opens = {i: self._hours(min(way.first for way in own)) for i, own in ways.items()}
         m.last_start, m.last_end = pyo.Param(list(m.way), mutable=True), pyo.Param(list(ways), mutable=True)
-        self._close_windows(0.0)
+        self.cut_at(math.inf)
         m.start, m.end = (pyo.Var(list(ways), bounds=lambda m, i: (self.opens[i], m.last_end[i])) for _ in range(2))
         m.inside_window = pyo.ConstraintList()
         for i, own in ways.items():
@@ -104,17 +110,19 @@ class RulesModel(Formulation[AnnualPlan, Schedule]):
             m.inside_window.add(m.start[i] <= if_out + self._sum(i, [m.last_start[i, n] for n in range(len(own))]))
             m.inside_window.add(m.end[i] == m.start[i] + self._sum(i, [way.length / self.ticks.scale for way in own]))
 
-    def _close_windows(self, further: float) -> None:
-        """A window that stays open for longer than any plan needs would only make the big-Ms large."""
-        m, last = self.model, math.inf if self.bounding else self.ticks.last_needed + further + 1
+    def needed_horizon(self) -> float:
+        return max(float(self.ticks.last_needed), 0) + 1
+
+    def whole_horizon(self) -> float:
+        return max((self._hours(way.last) for own in self.ways.values() for way in own), default=0)
+
+    def cut_at(self, horizon: float) -> None:
+        m = self.model
         for i, own in self.ways.items():
-            starts = [max(self._hours(way.first), min(self._hours(way.last), last)) for way in own]
+            starts = [max(self._hours(way.first), min(self._hours(way.last), horizon)) for way in own]
             for n, start in enumerate(starts):
                 m.last_start[i, n] = start
             m.last_end[i] = max(start + way.length / self.ticks.scale for start, way in zip(starts, own, strict=True))
-
-    def make_room(self) -> None:
-        self._close_windows(self.added_time())
 
     def _precedes(self, i: str, j: str, unless: Any) -> Any:
         m = self.model

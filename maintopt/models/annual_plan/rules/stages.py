@@ -1,7 +1,5 @@
 """The prover's stages that need a solver."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from maintopt.instances.annual_plan.rule_ticks import RuleTicks
@@ -11,6 +9,7 @@ from maintopt.kernels.retiming import retimed
 from maintopt.models import backend
 from maintopt.models.annual_plan.rules.hours import Hours
 from maintopt.models.annual_plan.rules.starts import Starts, estimated_size
+from maintopt.models.attempts import BoundListener
 from maintopt.models.conditioning import cost_unit
 from maintopt.models.parts import PartSolver
 from maintopt.models.program import Array
@@ -22,6 +21,7 @@ MOST_COEFFICIENTS = 4_000_000
 MOST_SLOTS = 20_000
 SLOTS_FOR_ODD_TIMES = 60
 LARGEST_LAST_RESORT = 20_000
+SECONDS_FOR_A_FIRST_PLAN = 0.5
 
 
 class Stages:
@@ -33,17 +33,24 @@ class Stages:
     def go_through(self) -> None:
         slots = self._slots()
         self._hours(self.run if slots is None else self.run.within(max(self.run.left() / 4, 1)))
-        if slots is not None and self.run.await_schedule():
+        if slots is not None and self._await_schedule(self.run):
             self._starts(slots, self.run if slots.is_exact else self.run.within(self.run.left() / 3))
         if not self.run.over():
             self._last_resort()
 
-    def _reporter(self, method: str) -> Callable[[float], None]:
-        def report(bound: float) -> None:
-            if self.ticks.required.any() and self.ticks.ceiling + 0.5 < bound < np.inf:
+    def _await_schedule(self, run: Run) -> bool:
+        """The search may never find room for the jobs that pinned jobs wait for, where a MILP can."""
+        patient = run.within(SECONDS_FOR_A_FIRST_PLAN) if self.ticks.required.any() else run
+        patient.await_schedule()
+        return not run.over()
+
+    def _reporter(self, method: str) -> BoundListener:
+        def report(bound: float, is_confirmed: bool) -> None:
+            exceeds_every_plan = self.ticks.required.any() and bound > self.ticks.ceiling + 0.5
+            if not exceeds_every_plan:
+                self.run.ledger.raise_bound(self.parts.rounded(bound), method, is_confirmed)
+            elif is_confirmed:
                 self.run.ledger.refute("the jobs that pinned jobs wait for cannot all be done before them")
-            else:
-                self.run.ledger.raise_bound(self.parts.rounded(bound), method)
 
         return report
 
@@ -57,11 +64,11 @@ class Stages:
             lp = backend.solve_relaxed(program, self.run, **options)
             if lp.duals is None or lp.solution is None:
                 return
-            self._reporter("LP of the hours that teams and machines have")(lp.bound)
+            self._reporter("LP of the hours that teams and machines have")(lp.bound, True)
             run.ledger.advise(prices := model.prices(lp.duals))
             if len(model.cuts) <= most_slices / 2:
                 break
-        if not is_large and run.await_schedule():
+        if not is_large and self._await_schedule(run):
             whole = self.parts.solve(program, run, lp, self._reporter("MILP of the hours that teams and machines have"))
             if whole.solution is not None:
                 run.ledger.advise(prices._replace(job_costs=model.job_costs(whole.solution)))
@@ -88,7 +95,6 @@ class Stages:
         outcome = backend.solve(model.builder.program(), run, gap=gap, on_bound=report, on_solution=on_solution)
         if outcome.solution is not None:
             on_solution(outcome.solution)
-        report(outcome.bound)
 
     def _last_resort(self) -> None:
         """Continuous times, for a small plan whose times no slots divide."""

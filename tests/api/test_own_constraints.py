@@ -1,0 +1,141 @@
+"""A user's constraints may make any valid schedule the best, so the model must hold them all."""
+
+import os
+import signal
+
+import highspy
+import pyomo.environ as pyo
+import pytest
+
+import maintopt
+from maintopt.errors import SolverError
+from maintopt.instances.annual_plan import AnnualPlan
+from maintopt.instances.deterioration import Deterioration
+from maintopt.instances.technicians import Technicians
+from maintopt.models import highs
+from maintopt.runtime import isolation
+
+
+def one_job(latest=100, **rules):
+    job = {"id": "a", "skill": "s", "machine": "M", "earliest": 0, "latest": latest, "duration": 2, "penalty": 50}
+    team = {"id": "T", "skills": ["s"], "cost": 10}
+    return AnnualPlan(version=2 if rules else 1, jobs=[job | rules], teams=[team])
+
+
+def workshop(*durations):
+    return Technicians(
+        alpha=0.5,
+        jobs=[{"id": str(j), "duration": duration, "due": 10} for j, duration in enumerate(durations)],
+        maintenance={"duration": 1, "period": 5, "occurrences": 1, "first_window": [5, 7]},
+        technicians=[{"id": "T", "competence": 1, "available": [[0, 1000]]}],
+    )
+
+
+def solved_with(instance, constraint):
+    formulation = maintopt.formulate(instance)
+    formulation.model.own = pyo.Constraint(expr=constraint(formulation.model))
+    result = maintopt.solve(formulation)
+    assert result.schedule == formulation.schedule()
+    return result
+
+
+@pytest.mark.parametrize(("latest", "end"), [(100, 20), (100, 100), (1e6, 5000), (1e9, 20), (1e9, 3e5)])
+def test_a_job_may_be_put_off_to_anywhere_in_its_window(latest, end):
+    result = solved_with(one_job(latest), lambda m: m.c["a", "T"] >= end * m.y["a", "T"])
+    assert (result.status, result.objective) == ("optimal", 10)
+    assert result.schedule.jobs[0].start >= end - 2
+
+
+def test_a_job_cannot_be_put_off_past_its_window():
+    result = solved_with(one_job(), lambda m: m.c["a", "T"] >= 101 * m.y["a", "T"])
+    assert (result.status, result.objective) == ("optimal", 50)
+
+
+@pytest.mark.parametrize("start", [3.005, 90])
+def test_a_job_with_a_due_date_may_be_late_by_any_time(start):
+    plan = one_job(due=5, late_penalty=7)
+    result = solved_with(plan, lambda m: m.start["a"] == start * m.y["a", "T"])
+    assert (result.status, result.objective, result.schedule.jobs[0].start) == ("optimal", 17, start)
+
+
+def test_a_bound_on_a_variable_counts_as_a_constraint():
+    formulation = maintopt.formulate(one_job(1e6))
+    formulation.model.c["a", "T"].setlb(900)
+    assert maintopt.solve(formulation).objective == 10
+
+
+def test_a_row_added_to_one_of_the_models_own_lists_counts():
+    formulation = maintopt.formulate(one_job(1e6))
+    m = formulation.model
+    m.inside_window.add(m.c["a", "T"] >= 900 * m.y["a", "T"])
+    assert maintopt.solve(formulation).objective == 10
+
+
+def test_the_model_holds_the_whole_window_for_a_solver_of_ones_own(tmp_path):
+    m = maintopt.formulate(one_job()).model
+    m.own = pyo.Constraint(expr=m.c["a", "T"] >= 99 * m.y["a", "T"])
+    m.write(path := str(tmp_path / "own.lp"))
+    solver = highspy.Highs()
+    for option, value in highs.OPTIONS.items():
+        solver.setOptionValue(option, value)
+    solver.readModel(path)
+    solver.run()
+    assert solver.getInfo().objective_function_value == pytest.approx(10)
+
+
+@pytest.mark.parametrize("start", [60, 900, 5000])
+def test_a_technicians_job_may_be_put_off_past_every_date(start):
+    result = solved_with(workshop(3, 2), lambda m: m.t[0] / start >= 1)
+    assert result.objective == pytest.approx(0.5 * (start + 3 - 10))
+    assert result.objective - 0.02 < result.bound <= result.objective
+
+
+def test_a_maintenance_may_be_put_off_to_the_end_of_its_interval():
+    result = solved_with(workshop(3, 2), lambda m: m.t[2] >= 500 * m.x[2, 0])
+    assert result.objective == pytest.approx(0.5 * (501 - 7))
+    assert result.objective - 0.02 < result.bound <= result.objective
+
+
+def test_a_job_of_no_duration_may_lie_inside_another():
+    formulation = maintopt.formulate(workshop(4, 0))
+    formulation.model.t[0].fix(0)
+    formulation.model.t[1].fix(2)
+    assert maintopt.solve(formulation).objective == 0
+
+
+@pytest.mark.parametrize(
+    ("slots", "blocks", "makespan"), [([0], ((), ("a",)), 7), ([0, 1], ((), (), ("a",)), 9), ([], (("a",),), 5)]
+)
+def test_a_machine_may_be_maintained_where_no_optimum_would(slots, blocks, makespan):
+    shop = Deterioration(
+        machines=[{"id": "M", "maintenance_time": 2}], jobs=[{"id": "a", "durations": [5], "factors": [1.5]}]
+    )
+    formulation = maintopt.formulate(shop)
+    for slot in slots:
+        formulation.model.s["M", slot].fix(1)
+    result = maintopt.solve(formulation)
+    assert (result.status, result.objective, result.schedule.machines[0].blocks) == ("optimal", makespan, blocks)
+
+
+@pytest.fixture
+def crashing_solver(monkeypatch):
+    honest = isolation.start
+    monkeypatch.setattr(isolation, "start", lambda function, **environment: honest(os.abort, **environment))
+
+
+def test_a_solvers_crash_does_not_take_the_users_program_along(crashing_solver):
+    formulation = maintopt.formulate(one_job())
+    result = maintopt.solve(formulation)
+    assert result.status == "unknown" and "ended without an answer" in result.warnings[0]
+    with pytest.raises(SolverError):
+        formulation.solve()
+
+
+def test_ctrl_c_returns_the_best_schedule_so_far():
+    def interrupt_once_there_is_one(progress):
+        if progress.objective is not None:
+            signal.raise_signal(signal.SIGINT)
+
+    formulation = maintopt.formulate(maintopt.generate("deterioration", 12, params={"machines": 2}))
+    result = maintopt.solve(formulation, time_limit=300, progress=interrupt_once_there_is_one)
+    assert (result.interrupted, result.status) == (True, "feasible")
