@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from maintopt.heuristics.annual_plan.rules.awaited import pinned_at, place_awaited
 from maintopt.heuristics.annual_plan.rules.workshop import Plan, Workshop
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.rule_ticks import RuleTicks
@@ -33,9 +34,12 @@ class Search:
 
     def _keep(self, run: Run, plan: Plan) -> None:
         self.best = best = min(plan, self.best, key=Plan.rank)
-        if self._offers and best.cost < run.ledger.objective:
-            if (best.placement.start[self.shop.ticks.required] >= 0).all():
-                run.ledger.offer(best.cost, lambda: self.shop.schedule(best))
+        if self._offers and best.cost < run.ledger.objective and not self.missing().any():
+            run.ledger.offer(best.cost, lambda: self.shop.schedule(best))
+
+    def missing(self) -> Array:
+        """Marks the required jobs that the best plan leaves out."""
+        return self.shop.ticks.required & (self.best.placement.start < 0)
 
     def _listen(self, run: Run) -> None:
         if isinstance(hint := run.ledger.hint, Prices) and hint is not self._prices:
@@ -129,8 +133,24 @@ class Search:
             length = min(4 * length, longest)
 
 
+def _begun(instance: AnnualPlan, run: Run) -> Search:
+    """A search whose first plan is valid, as far as that can be had by pinning the required jobs that it leaves out."""
+    ticks = RuleTicks(instance, plans=[run.initial])
+    state = Search(ticks, run, run.initial)
+    if not state.missing().any() or state.shop.slots.is_exact:
+        return state
+    placement = place_awaited(ticks, state.shop.rng)
+    if placement is None:
+        return state
+    for chosen in (state.missing(), ticks.required):
+        state = Search(RuleTicks(pinned_at(ticks, placement, chosen), plans=[run.initial]), run, run.initial)
+        if not state.missing().any():
+            break
+    return state
+
+
 def search(instance: AnnualPlan, run: Run) -> None:
-    state = Search(RuleTicks(instance, plans=[run.initial]), run, run.initial)
+    state = _begun(instance, run)
     with run.halt_flag() as halt:
         state.improve(run, halt)
 
