@@ -1,10 +1,16 @@
 """The targets of plans with a plant's rules, and of exports. Usage: plants.py [SECTION[=SECONDS]]..."""
 
+import os
 import random
 import shutil
+import subprocess
+import sys
+import tempfile
 import time
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from unittest import mock
 
 from harness import OUT, command, cp_sat, folder, header, main, reference, row, solve, target
 
@@ -12,6 +18,7 @@ import maintopt
 
 SIZES = (40, 120, 500, 2000, 20_000)
 MOST_JOBS_FOR_CP_SAT = 2000
+WORKER_COUNTS = (1, 2, 4, 8)
 
 
 def _file(jobs, kind):
@@ -80,6 +87,54 @@ def roomy(seconds: float = 10) -> None:
     target("like teams are within 15 % of their mean", spread <= 0.15)
 
 
+def _demo() -> tuple[object, ...]:
+    """The arguments with which `make demo` reads its export."""
+    script = Path(__file__).parents[1] / "examples" / "paper_mill.py"
+    subprocess.run([sys.executable, script, OUT / "demo"], check=True, capture_output=True)
+    site = OUT / "demo" / "site.xlsx"
+    return OUT / "demo" / "export.xlsx", "--site", site, "--today", "2027-03-01", "--until", "2027-04-25"
+
+
+def workers(seconds: float = 20) -> None:
+    """1, 2, 4 and 8 workers. Against the clock no more run than there are cores, so fixed iterations show the rest."""
+    demo, large = _demo(), (_file(20_000, "plain"),)
+    by_moves = "--method", "search", "--iterations", 200_000
+    cases = {
+        f"demo, {seconds:g} s": (*demo, "--time-limit", seconds),
+        "demo, 200,000 moves": (*demo, *by_moves),
+        f"20,000 plain, {seconds:g} s": (*large, "--time-limit", seconds),
+        "20,000 plain, 200,000 moves": (*large, *by_moves),
+    }
+    header("plan", *map(str, WORKER_COUNTS))
+    costs = {}
+    for name, arguments in cases.items():
+        costs[name] = [command("solve", *arguments, "--workers", count)[0]["objective"] for count in WORKER_COUNTS]
+        row(name, *costs[name])
+    with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
+        cold = command("solve", *demo, "--time-limit", seconds)[0]["objective"]
+    print(f"\nthe demo with a cold cache: {cold:,g}")
+    target("more workers are at most 1 % worse than one", (max(own) <= 1.01 * own[0] for own in costs.values()))
+    target("so is a cold cache", cold <= 1.01 * costs[f"demo, {seconds:g} s"][0])
+
+
+def backlog() -> None:
+    """the whole command on 15,000 orders of 6 trades, far too many for the guessed teams, with a limit of 5 s."""
+    rng = random.Random(1)
+    trades = ["MECH", "ELEC", "INST", "PIPE", "WELD", "CIVIL"]
+    lines = ["WONUM,DESCRIPTION,ASSETNUM,STATUS,WOPRIORITY,ESTDUR,TARGCOMPDATE,CRAFT,QUANTITY"]
+    for n in range(15_000):
+        due = date(2027, 3, 1) + timedelta(rng.randrange(365))
+        hours, crew = rng.choice([1, 2, 2, 4, 4, 6, 8, 12, 16]), rng.choice([1, 1, 1, 2])
+        lines.append(f"{n},job {n},P{rng.randrange(900)},APPR,{1 + n % 4},{hours},{due},{rng.choice(trades)},{crew}")
+    (OUT / "backlog.csv").write_text("\n".join(lines))
+    header("output", "not planned", "s")
+    for output in ("backlog-plan.json", "backlog-plan.xlsx"):
+        arguments = OUT / "backlog.csv", "--today", "2027-03-01", "--time-limit", 5, "-o", OUT / output
+        run, seconds, _ = command("solve", *arguments)
+        row(output, len(run["outsourced"]), round(seconds, 1))
+        target("under 10 s", seconds < 10)
+
+
 def export() -> None:
     """loading a workbook of 50,000 rows and 60 columns."""
     from openpyxl import Workbook
@@ -129,4 +184,4 @@ def board() -> None:
 
 
 if __name__ == "__main__":
-    main([plain, mixed, peer, first, roomy, export, board])
+    main([plain, mixed, peer, first, roomy, workers, backlog, export, board])

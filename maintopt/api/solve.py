@@ -14,7 +14,7 @@ from maintopt.instances.base import Instance
 from maintopt.instances.identity import identity
 from maintopt.problems import methods, parameters, registry
 from maintopt.runtime import interrupts
-from maintopt.runtime.budget import DEFAULT_SECONDS, count_workers, require_budget, require_seed
+from maintopt.runtime.budget import DEFAULT_SECONDS, count_cores, count_workers, require_budget, require_seed
 from maintopt.runtime.ledger import Ledger, Progress, meets, optimality_tolerance, proves, relative_gap
 from maintopt.runtime.run import Run
 from maintopt.runtime.solvers import SOLVERS, require_solver
@@ -186,7 +186,10 @@ def new_run(
     import_module("maintopt.runtime.jit")  # before the clock starts: on a first run, loading numba can take seconds
     checker = registry.of(instance).check
     ledger = Ledger(lambda schedule: checker(instance, schedule), instance._leeway())
-    return Run(ledger, deadline, seed, count_workers(workers), iterations, solver, initial=initial)
+    workers = count_workers(workers)
+    if iterations is None:  # against the clock, workers that share a core only slow each other down
+        workers = min(workers, count_cores())
+    return Run(ledger, deadline, seed, workers, iterations, solver, initial=initial)
 
 
 def conclude(instance: Instance, method: str, run: Run, interrupted: bool) -> Result:

@@ -19,9 +19,14 @@ def require_budget(time_limit: float | None, iterations: int | None) -> None:
         require_whole("iterations", iterations, 1, 10**15)
 
 
+def count_cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def count_workers(workers: int | None) -> int:
-    """The given number, or the cores that this process may use, up to 8."""
+    """The given number, or the cores, up to 8."""
     if workers is None:
-        return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+        return min(8, count_cores())
     require_whole("workers", workers, 1, limits.WORKERS)
     return workers

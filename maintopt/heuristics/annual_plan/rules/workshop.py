@@ -22,6 +22,8 @@ MOST_TEAM_SLOTS = 30_000_000
 MOST_MACHINE_SLOTS = 800_000_000
 SLOTS_IN_A_WINDOW = 3000
 FEWEST_JOBS_A_WORKER = 500
+FEWEST_WINDOWS_A_WORKER = 2  # a worker's part of the year is at least so many typical windows long
+ROUNDS_FOR_ONE_ALONE = 5  # in one round of so many, a single worker has the whole year
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Workshop:
         self.plant = plant = make_plant(self.slots, self.home)
         self.floor = reach(self.slots.ticks).floor(self.slots.ticks)
         self.rng, self.moves_made = np.random.default_rng(run.seed), 0
+        self._rounds = 0
         self._boards, self._believed_floor = EmptyBoards(self.slots, plant), self.floor.copy()
         self._workers = [_Worker(plant, self._believed_floor, run.seed, number) for number in range(run.workers)]
         aim = np.minimum(plant.due, plant.closes)
@@ -103,6 +106,22 @@ class Workshop:
         arcs, jobs = self.ticks.arcs, self.plant.jobs
         return connected_components(coo_matrix((np.ones(len(arcs)), tuple(arcs.T)), (jobs, jobs)), directed=False)[1]
 
+    @cached_property
+    def _most_workers(self) -> int:
+        """A job moves only within its worker's part. Parts that are short beside the windows would hold it fast."""
+        plant = self.plant
+        windows = (plant.closes - plant.opens)[self.movable]
+        typical_window = max(float(np.median(windows)), 1) if len(windows) else plant.slots
+        parts = int(plant.slots / (FEWEST_WINDOWS_A_WORKER * typical_window))
+        return max(1, min(parts, plant.jobs // FEWEST_JOBS_A_WORKER))
+
+    def _next_workers(self, run: Run) -> list[_Worker]:
+        """Now and then one works alone, for the jobs that belong in another part than the one they stand in."""
+        self._rounds += 1
+        if self._rounds % ROUNDS_FOR_ONE_ALONE == 0:
+            return self._workers[:1]
+        return self._workers[: min(run.free_workers(), self._most_workers)]
+
     def _share_out(self, workers: list[_Worker]) -> None:
         """Cut the year at whole words of bits. A chain belongs to a worker only if all of it lies in their part."""
         plant, board = self.plant, self.board
@@ -111,7 +130,7 @@ class Workshop:
             return
         somewhere = plant.opens + (self.rng.random(plant.jobs) * (plant.closes - plant.opens)).astype(np.int64)
         start, end = np.where(board.start < 0, somewhere, (board.start, board.end))
-        shares = (np.arange(1, len(workers)) + self.rng.uniform(-0.25, 0.25)) / len(workers)
+        shares = (np.arange(1, len(workers)) + self.rng.uniform(-0.5, 0.5)) / len(workers)
         cuts = [0, *(np.quantile(start, shares).astype(np.int64).clip(0, plant.slots) // 64 * 64), plant.slots]
         for worker, low, high in zip(workers, cuts, cuts[1:], strict=False):
             is_outside = (start < low) | (start >= high) | (end > high)
@@ -133,7 +152,7 @@ class Workshop:
         """
         plant = self.plant if stakes is None else self.plant._replace(penalty=stakes[0], late_penalty=stakes[1])
         self._believed_floor[:] = self.floor * (stakes is None)
-        workers = self._workers[: max(1, min(run.free_workers(), plant.jobs // FEWEST_JOBS_A_WORKER))]
+        workers = self._next_workers(run)
         self._share_out(workers)
 
         def work(worker: _Worker) -> None:
