@@ -113,12 +113,14 @@ def span(diary: Diary, teams: Array, size: int, duration: int, pausable: bool, a
 
 
 @inner
-def _clear_from(diary: Diary, line: int, start: int, end: int) -> int:
-    """`start` if the line is free until `end`. Otherwise the end of what is in the way."""
+def _clear_from(diary: Diary, line: int, start: int, end: int, duration: int) -> int:
+    """`start` if the line is free until `end`. Otherwise where its next gap of at least `duration` begins."""
     last = diary.first[line] + diary.filled[line]
     entry = first_above(diary.end, diary.first[line], last, start)
     while entry < last and diary.start[entry] < end:
-        start, entry = max(start, diary.end[entry]), entry + 1
+        start = max(start, diary.end[entry])
+        end = max(end, start + duration)
+        entry += 1
     return start
 
 
@@ -133,9 +135,9 @@ def first_fit(
         start, end = span(diary, teams, size, duration, pausable, at, limit)
         if duration == 0 or end == FOREVER:
             return start, end
-        at = _clear_from(diary, machine, start, end)
+        at = _clear_from(diary, machine, start, end, duration)
         for seat in range(size):
-            at = max(at, _clear_from(diary, teams[seat], start, end))
+            at = max(at, _clear_from(diary, teams[seat], start, end, duration))
         if at == start:
             return start, end
 

@@ -56,12 +56,13 @@ class Attempts:
         return self._attempt(start, on_bound, should_stop, is_second=False)
 
     def _second(self, first: Outcome) -> Outcome:
+        """It gets no start: from the first's solution, a solver has been seen to repeat the first's mistake."""
         has_claim = first.finished or (first.bound > -math.inf and self.run.ledger.awaits_confirmation())
         if not has_claim or self.run.left() <= 0:
             return UNSOLVED
         on_bound = self._when_risen(lambda bound: self._report(min(bound, first.bound), is_confirmed=True))
         try:
-            return self._attempt(first.solution, on_bound, None, is_second=True)
+            return self._attempt(None, on_bound, None, is_second=True)
         except SolverError:  # a failure says nothing against the first attempt
             return UNSOLVED
 

@@ -17,6 +17,7 @@ from maintopt.formats.tables.layout import Layout
 from maintopt.formats.tables.sheet import Sheet
 from maintopt.formats.tables.sheets import read_sheets
 from maintopt.formats.tables.table import SUMMARY, Table
+from maintopt.formats.tables.workbook import write_workbook
 from maintopt.instances.base import FORMAT_VERSION, AnyInstance, AnySchedule, Instance, require_known_version
 from maintopt.instances.notes import Notes
 
@@ -131,7 +132,7 @@ def write_instance(
     path: Path, layout: Layout[AnyInstance, Any], instance: AnyInstance, inputs: Sequence[Source | None] = ()
 ) -> None:
     if path.suffix.lower() == ".xlsx":
-        writing.write_workbook(path, layout.instance_tables(instance))
+        write_workbook(path, layout.instance_tables(instance))
     else:
         writing.write_folder(path, layout.instance_tables(instance), inputs)
 
@@ -150,4 +151,4 @@ def write_solution(
     rows = layout.schedule.rows(schedule)
     summary = SUMMARY.rows({"setting": key, "value": value} for key, value in figures.items())
     further = {name: Table(name, {}).rows(items) for name, items in lists.items()}
-    return writing.write_workbook(path, {"schedule": rows, "summary": summary} | further)
+    return write_workbook(path, {"schedule": rows, "summary": summary} | further)

@@ -94,13 +94,29 @@ class _Polish:
         ticks, is_away = self.ticks, self.wishes.home_start >= 0
         keys = np.argsort(ticks.order), np.minimum(ticks.due, ticks.latest), ticks.earliest, -urgency, ~is_away
         order, may_move = np.lexsort((*keys, ~self.placed)), ~self.is_at_home & ~ticks.pinned
-        for _ in range(1 + PASSES_IN_ORDER_OF_TIME):
-            shifting.prefer(diary, self.timing, draft, self.wishes, order[may_move[order]])
-            may_move &= draft.start < FOREVER
+        order = order[may_move[order]]
+        shifting.prefer(diary, self.timing, draft, self.wishes, order[self.placed[order]])
+        may_be_added = ~self.placed & (ticks.duration <= self._longest_gaps(diary)[ticks.skill])
+        shifting.prefer(diary, self.timing, draft, self.wishes, order[may_be_added[order]])
+        may_move &= draft.start < FOREVER
+        for _ in range(PASSES_IN_ORDER_OF_TIME):
             order = np.lexsort((draft.start, -urgency))
+            shifting.prefer(diary, self.timing, draft, self.wishes, order[may_move[order]])
         may_wait = may_move & (urgency == 0) & (self.wishes.target == FOREVER) & (draft.start != self.wishes.home_start)
         shifting.level(diary, self.timing, draft, self.wishes, np.flatnonzero(may_wait), self._patience())
         return draft
+
+    def _longest_gaps(self, diary: Diary) -> Array:
+        """For each skill, the most working time that a team has between two jobs. A longer job need not look for room."""
+        ticks = self.ticks
+        longest = np.zeros(ticks.skill_count, np.int64)
+        for team, skills in enumerate(ticks.team_skills):
+            booked = slice(diary.first[team], diary.first[team] + diary.filled[team])
+            jobs = np.column_stack([diary.start[booked], diary.end[booked]])
+            gaps = periods.complement(periods.union([jobs]), ticks.earliest.min(), ticks.horizon[team])
+            worked = periods.worked_by(ticks.work[ticks.calendar[team]], gaps)
+            longest[skills] = np.maximum(longest[skills], np.diff(worked).max(initial=0))
+        return longest
 
     def _patience(self) -> int:
         """How long a job may wait for the sake of an even load: a day in a plan with shifts, and else about one job."""

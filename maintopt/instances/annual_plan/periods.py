@@ -41,6 +41,15 @@ def finish(work: Array, start: Any, duration: Any) -> Array:
     return work[last, 0] + (total - before[last])
 
 
+def worked_by(work: Array, moments: Array) -> Array:
+    """How much of the periods of `work` lies before each moment."""
+    if not len(work):
+        return np.zeros_like(moments)
+    before = np.append(0, np.cumsum(work[:, 1] - work[:, 0]))
+    last = (np.searchsorted(work[:, 0], moments, "right") - 1).clip(0)
+    return before[last] + moments.clip(work[last, 0], work[last, 1]) - work[last, 0]
+
+
 def ragged(rows: Iterable[Any]) -> tuple[Array, Array]:
     """Lists as one array, and where each begins in it."""
     lists = [np.asarray(row, np.int64) for row in rows]

@@ -4,19 +4,19 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 from maintopt.instances.annual_plan import AnnualPlan, Job, Team
-from maintopt.instances.annual_plan.calendar import gaps, merged, touching
+from maintopt.instances.annual_plan.calendar import Span, touching
 from maintopt.instances.annual_plan.order import in_order
 from maintopt.instances.base import TOLERANCE
-from maintopt.validation.annual_plan.spans import Calendar, Spans
+from maintopt.validation.annual_plan.spans import Calendar, Spans, periods_after
 
 WEEK = 168
 MOST_CREWS_TRIED = 2000
 WAITS_IN_VAIN = "follows a job that never fits"
 _NOTHING: Calendar = []
+_ALWAYS: Calendar = [(-math.inf, math.inf)]
 
 
 class Hand(NamedTuple):
@@ -27,9 +27,26 @@ class Hand(NamedTuple):
     taken: Calendar = _NOTHING
 
 
-def _free(calendars: Iterable[Calendar], start: float, end: float) -> Calendar:
-    busy = [touching(periods, start, end) for periods in calendars if periods]
-    return gaps(busy[0] if len(busy) == 1 else merged(chain(*busy)), start, end) if any(busy) else [(start, end)]
+def _free(calendars: Iterable[Calendar], start: float, end: float) -> Iterator[Span]:
+    """One period at a time, since the first few mostly settle the question."""
+    for busy_from, busy_to in periods_after(filter(None, calendars), start):
+        if busy_from >= end:
+            break
+        if busy_from > start:
+            yield start, busy_from
+        start = max(start, busy_to)
+    if start < end:
+        yield start, end
+
+
+def _holds(periods: Iterable[Span], hours: float, may_pause: bool) -> bool:
+    """Whether the periods hold so many hours: together for a job that may pause, or else one of them alone."""
+    worked = 0.0
+    for start, end in periods:
+        worked = worked + (end - start) if may_pause else end - start
+        if worked >= hours:
+            return True
+    return False
 
 
 class Obstacles:
@@ -40,6 +57,7 @@ class Obstacles:
             for skill in set(team.skills):
                 self.teams[skill].append(team)
         self._reasons: dict[str, str | None] = {}
+        self._known_openings: dict[tuple[int, int, float, bool], Calendar] = {}
         self._off: dict[tuple[str | None, float], Calendar] = {}
 
     def downtime(self, job: Job) -> Calendar:
@@ -50,14 +68,30 @@ class Obstacles:
 
     def _fits(self, job: Job, crew: Sequence[Hand], machine: Calendar) -> bool:
         start, end = job.earliest, min([job.latest, *(hand.horizon for hand in crew)])
-        if end - start < job.duration - 2 * TOLERANCE or job.duration <= TOLERANCE:
-            return end - start >= job.duration - 2 * TOLERANCE
-        combine = math.fsum if self.instance.may_pause(job) else max
-        for opens, closes in _free([machine, *(hand.taken for hand in crew)], start, end):
-            lengths = [b - a for a, b in _free((hand.off for hand in crew), opens, closes)]
-            if combine([0.0, *lengths]) >= job.duration - 2 * TOLERANCE:
-                return True
+        hours = job.duration - 2 * TOLERANCE
+        if end - start < hours or job.duration <= TOLERANCE:
+            return end - start >= hours
+        may_pause = self.instance.may_pause(job)
+        taken = [machine, *(hand.taken for hand in crew[1:])]
+        off = [hand.off for hand in crew]
+        openings = self._openings(crew[0], hours, may_pause) if crew else _ALWAYS
+        for opens, closes in touching(openings, start, end):
+            for stretch in _free(taken, max(opens, start), min(closes, end)):
+                if _holds(_free(off, *stretch), hours, may_pause):
+                    return True
         return False
+
+    def _openings(self, hand: Hand, hours: float, may_pause: bool) -> Calendar:
+        """The gaps between a team's jobs, less those that are plainly too short. In a full plan, that is nearly all."""
+        if not hand.taken:
+            return _ALWAYS
+        # A power of two, so that jobs of like length share a list.
+        least = 2.0 ** math.floor(math.log2(hours)) if hours > 0 else 0.0
+        key = id(hand.taken), id(hand.off), least, may_pause
+        if key not in self._known_openings:
+            gaps = _free([hand.taken], -math.inf, math.inf)
+            self._known_openings[key] = [gap for gap in gaps if _holds(_free([hand.off], *gap), least, may_pause)]
+        return self._known_openings[key]
 
     def has_room(self, job: Job, hands: Sequence[Hand], machine: Calendar = _NOTHING) -> bool:
         """Whether some crew of these could do the job in its window, clear of the machine's busy periods."""

@@ -19,6 +19,7 @@ class Reasons:
         self.jobs, self.ends = self._obstacles.spans.jobs, self._obstacles.spans.ends(schedule)
         on_team: dict[str, Calendar] = defaultdict(list)
         self._on_machine: dict[str | None, Calendar] = defaultdict(list)
+        self._busy_machines: dict[str | None, Calendar] = {}
         for entry in schedule.jobs:
             span = (entry.start, self.ends[entry.job])
             self._on_machine[self.jobs[entry.job].machine].append(span)
@@ -53,13 +54,20 @@ class Reasons:
         reason = self._what_is_in_the_way(in_time)
         return "late, though there is room" if reason == ROOM else reason
 
+    def _busy_machine(self, job: Job) -> Calendar:
+        """When the job's machine is down or has a job."""
+        if job.machine not in self._busy_machines:
+            busy = self._obstacles.downtime(job) + self._on_machine[job.machine] if job.machine else []
+            self._busy_machines[job.machine] = merged(busy)
+        return self._busy_machines[job.machine]
+
     def _what_is_in_the_way(self, job: Job) -> str:
         obstacles = self._obstacles
         if job.after:
             job = _from(job, max(self.ends[name] for name in job.after))
             if obstacles.on_its_own(job):
                 return "follows a job that ends too late"
-        machine = merged(obstacles.downtime(job) + self._on_machine[job.machine]) if job.machine else []
+        machine = self._busy_machine(job)
         teams = obstacles.teams[job.skill]
         if not obstacles.has_room(job, obstacles.hands(teams), machine):
             return "machine full"
