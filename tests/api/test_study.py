@@ -55,7 +55,7 @@ def test_a_study_with_references_outside_solutions_and_failures(tmp_path):
 def test_finished_runs_survive_a_kill_and_are_not_repeated(tmp_path):
     line = "study example:plastics --methods search --seeds 4 --time-limit 1 --no-bound --processes 1 -o out".split()
     process = start_cli(*line, cwd=tmp_path)
-    kept = {path: path.read_bytes() for path in wait_for(lambda: list(tmp_path.glob("out/runs/*.json")))}
+    kept = {path: path.read_bytes() for path in wait_for(lambda: list(tmp_path.glob("out/runs/[!.]*.json")))}
     children = process.children(recursive=True)
     process.kill()
     process.communicate()

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from maintopt.formats.text import DECIMAL
@@ -54,6 +55,7 @@ def _unquoted(text: str) -> str:
     return text
 
 
+@lru_cache(maxsize=4096)  # most columns repeat a few words
 def from_text(text: str) -> str:
     """Text that a cell would not give back, such as one with spaces at its ends, is written as a JSON string."""
     return json.dumps(text).replace("_x", r"\u005fx") if _would_be_lost(text) else text

@@ -6,7 +6,7 @@ from maintopt.validation.annual_plan.checker import check
 
 SHARE_TO_TIDY = 0.15
 SECONDS_TO_POLISH_A_JOB = 3e-5
-SECONDS_TO_EXPLAIN_A_JOB = 7e-5  # with a plant's rules: to check a plan, and find why jobs are late or out
+SECONDS_TO_EXPLAIN_A_JOB = 9e-5  # with a plant's rules: to check a plan, and find why jobs are late or out
 
 
 def seconds_needed(instance: AnnualPlan, run: Run) -> float:
@@ -14,7 +14,7 @@ def seconds_needed(instance: AnnualPlan, run: Run) -> float:
         return 0.0
     for_a_job = SECONDS_TO_POLISH_A_JOB + (SECONDS_TO_EXPLAIN_A_JOB if instance.plant_rules() else 0.0)
     tidying = 0.0 if run.initial is None else SHARE_TO_TIDY * run.left()
-    return min(for_a_job * len(instance.jobs), run.left() / 4) + tidying
+    return min(for_a_job * len(instance.jobs), run.left() / 3) + tidying
 
 
 def apply_preferences(instance: AnnualPlan, run: Run) -> None:
