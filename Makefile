@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel oldest
+.PHONY: demo test lint docs hooks wheel oldest
 
 demo: .venv/.product
 	$(BIN)/python examples/paper_mill.py demo
@@ -16,6 +16,12 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.dev
+	$(BIN)/mkdocs build
+
+hooks: .venv/.dev
+	$(BIN)/pre-commit install
 
 wheel: .venv/.dev
 	.ci/wheel $(BIN)/python

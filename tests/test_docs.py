@@ -11,7 +11,7 @@ from maintopt import limits
 from tests.support import cli
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page):
@@ -59,3 +59,12 @@ def test_the_stated_limits_are_the_real_ones():
 def test_the_api_page_names_the_whole_public_surface():
     text = (ROOT / "docs/api.md").read_text("utf-8")
     assert [name for name in maintopt.__all__ if f"`{name}" not in text] == []
+
+
+def test_the_reference_lists_the_whole_public_surface():
+    listed = re.findall(r"^::: maintopt\.(\w+)$", (ROOT / "docs/reference.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == sorted(maintopt.__all__)
+
+
+def test_the_citation_has_the_packages_version():
+    assert f"\nversion: {maintopt.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

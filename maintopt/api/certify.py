@@ -103,7 +103,10 @@ def certify(
     workers: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Certificate:
-    """No figure that comes with the schedule is read. Raises CrossCheckError if the two solvers disagree."""
+    """Check a schedule from anywhere, and bound its instance to say how far the schedule can be from the optimum.
+
+    No figure that comes with the schedule is read. Raises CrossCheckError if two solvers disagree.
+    """
     instance = as_instance(instance, schedule)
     problem = registry.of(instance)
     claim = identity(schedule.instance) if isinstance(schedule, Result) else None

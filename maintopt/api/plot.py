@@ -82,7 +82,7 @@ def _sections(
 
 
 def plot(instance: Instance | Source, subject: Any) -> Report:
-    """The verdict first, then the plan and its charts. The schedule is checked against `instance` before it is drawn."""
+    """A report: the verdict, the plan and its charts. The schedule is checked against `instance` before it is drawn."""
     if isinstance(subject, WhatIf):
         return what_if_report.report(subject)
     instance = as_instance(instance, subject)

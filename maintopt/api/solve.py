@@ -29,7 +29,10 @@ CLOSING_SECONDS_PER_JOB = 2e-5  # building, checking and explaining the last sch
 
 @dataclass(frozen=True)
 class Result:
-    """`schedule` has passed the checker, and `objective` is the checker's. `optimal` and `infeasible` are proven."""
+    """What a solve has found: the best schedule, and a bound on how much better one could be.
+
+    `schedule` has passed the checker, and `objective` is the checker's. `optimal` and `infeasible` are proven.
+    """
 
     instance: Instance = field(repr=False)
     method: str

@@ -40,6 +40,8 @@ class Option:
 
 @dataclass(frozen=True)
 class WhatIf:
+    """The objective and bound of the plant as it is, and an `Option` for each team more or fewer."""
+
     instance: AnnualPlan = field(repr=False)
     objective: float | None
     bound: float | None

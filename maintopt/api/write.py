@@ -19,7 +19,10 @@ from maintopt.reports.terminal import part_name
 
 
 def write(subject: Instance | Result | Certificate | Schedule | Source, target: Source) -> None:
-    """Write it atomically. A certificate, or a schedule with no result around it, is written as JSON."""
+    """Write an instance or a result to a file, whose ending sets the format. The file is replaced whole or not at all.
+
+    A certificate, or a schedule with no result around it, is written as JSON.
+    """
     path = Path(target)
     if isinstance(subject, Result):
         _write_result(subject, path)

@@ -12,7 +12,7 @@ from maintopt.reports.figures import Section
 
 @dataclass(frozen=True)
 class Report:
-    """It shows itself in a notebook."""
+    """An HTML page that needs no network. It shows itself in a notebook."""
 
     title: str
     headline: str

@@ -45,7 +45,10 @@ def study(
     reading: Mapping[str, Any] | None = None,
     progress: Callable[[Row, int, int], None] | None = None,
 ) -> list[Row]:
-    """Returns one row a run. `workers` are threads in each run. Runs that `output` already holds are not repeated."""
+    """Run methods on instances, and write their gap tables into the folder `output`. Returns one row a run.
+
+    `workers` are threads in each run. Runs that `output` already holds are not repeated.
+    """
     from maintopt.api.study import sources
     from maintopt.api.study.executors import open_pool
     from maintopt.api.study.runner import Study
