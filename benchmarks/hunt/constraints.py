@@ -14,7 +14,7 @@ from maintopt.errors import InputError
 SECONDS = 10
 DELAYS = (0.004, 0.5, 1, 3, 20, 1e3, 1e6)
 HAS_TIMES = ("annual-plan", "technicians")
-OWN_CHOICES = ("x", "y", "s", "phi", "outsourced")  # these follow from a schedule alone
+OWN_CHOICES = ("x", "y", "s", "phi", "outsourced", "way")  # these follow from a schedule alone
 
 
 def false_claim(instance: Any, valid: list[Any], draws: Draws, tally: Counter[str]) -> str | None:

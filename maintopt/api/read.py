@@ -45,11 +45,14 @@ def read(
     reading = Reading(columns or {}, decimal, dates, encoding, *days, None if site is None else Path(site))
     if plan is not None:
         reading = replace(reading, recorded=recorded_days(plan, encoding))
+    return _read_with_notes(source, reading)
+
+
+def _read_with_notes(source: Source, reading: Reading) -> Instance:
     with _no_collecting():
         instance = _read(source, reading)
-    if today is None and any(
-        getattr(instance, name, day) != day for name, day in reading.recorded.items() if until is None
-    ):
+    has_own_days = reading.today is not None or reading.until is not None
+    if not has_own_days and any(getattr(instance, name, day) != day for name, day in reading.recorded.items()):
         reading = replace(
             reading, today=reading.recorded.get("today"), until=reading.recorded.get("until"), notes=Notes()
         )
@@ -196,12 +199,16 @@ def read_schedule(
 
 
 def as_instance(given: Instance | Source, plan: Any = None) -> Instance:
-    """An instance as it is, or the one in a source. If `plan` is a file, an export is read with that plan's days."""
+    """An instance as it is, or the one in a source. An export is read with the days of `plan`, a file or a result."""
     if isinstance(given, Instance):
         return given
     if not isinstance(given, str | PathLike):
         raise InputError(f"expected an instance, or the name of a file or an example, not {given!r:.60}")
-    return read(given, plan=plan if isinstance(plan, str | PathLike) else None)
+    if isinstance(plan, str | PathLike):
+        return read(given, plan=plan)
+    made_for = getattr(plan, "instance", None)
+    days = {name: day for name in ("today", "until") if (day := getattr(made_for, name, None))}
+    return _read_with_notes(given, Reading(recorded=days))
 
 
 def as_solution(given: Any, instance: Instance) -> Solution:

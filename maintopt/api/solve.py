@@ -141,11 +141,11 @@ def _solve_formulation(
     formulation: "Formulation[Any, Any]", run: Run, progress: Callable[[Progress], None] | None
 ) -> bool:
     """Hand the run the schedule, and the bound that holds under the user's constraints. True if it was interrupted."""
-    from maintopt.models.edited import solve_edited
+    from maintopt.models.user_model import solve_user_model
 
     ledger = run.ledger
     title = SOLVERS[run.solver].title
-    answer = solve_edited(formulation, ledger.clock, run.deadline, run.solver, progress)
+    answer = solve_user_model(formulation, ledger.clock, run.deadline, run.solver, progress)
     if answer.failure is not None:
         ledger.warn(f"the solver failed: {answer.failure}")
     if answer.has_solution and not ledger.submit(formulation.schedule()):

@@ -1,6 +1,7 @@
 """The arguments and options that several commands share."""
 
 import functools
+import os
 import sys
 from collections.abc import Callable
 from inspect import Parameter, Signature, signature
@@ -12,7 +13,8 @@ import typer
 from maintopt.errors import InputError
 from maintopt.formats.atomic import require_writable
 from maintopt.formats.json_text import as_json
-from maintopt.formats.names import require_suffix
+from maintopt.formats.names import CSV_SUFFIXES, Source, require_suffix
+from maintopt.problems import registry
 
 REPORT = (".html", ".htm")
 TABLES = "For workbooks and CSV files:"
@@ -81,6 +83,22 @@ def prepare(target: Path | None, suffixes: tuple[str, ...], *inputs: Any) -> Non
     if target is not None:
         require_suffix(target, suffixes)
         require_writable(target, inputs, folder=not target.suffix)
+        _require_not_read_as_table(target, inputs)
+
+
+def _require_not_read_as_table(target: Path, inputs: tuple[Source | None, ...]) -> None:
+    """A new machines.csv in an instance's folder would replace no file, and yet spoil the instance."""
+    final = Path(os.path.realpath(target))
+    folders = {Path(os.path.realpath(source)) for source in inputs if source is not None}
+    if final.suffix.lower() not in CSV_SUFFIXES or final.parent not in folders:
+        return
+    from maintopt.formats.tables.cells import plain_word
+    from maintopt.formats.tables.table import SETTINGS
+    from maintopt.formats.tables.vocabulary import names_for
+
+    tables = [SETTINGS, *(table for problem in registry.PROBLEMS.values() for table in problem.layout().tables)]
+    if any(plain_word(final.stem) in names_for(table.name) for table in tables):
+        raise InputError(f"{target}: would be read as a table of this command's input, which is never overwritten")
 
 
 def print_json(document: dict[str, Any]) -> None:

@@ -169,6 +169,8 @@ def certify(
             )
         certificate = replace(certificate, made_for=made_for or certificate.made_for)
         interrupted = certificate.best is not None and certificate.best.interrupted
+        if output is None and interrupted and not as_json:
+            output = unused_name(INTERRUPTED)
         _hand_over_certificate(certificate, output, None if interrupted else report, as_json)
     raise typer.Exit(130 if interrupted else int(not certificate.feasible))
 

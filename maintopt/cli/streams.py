@@ -1,5 +1,6 @@
 """Standard streams that a full disk or a closed terminal cannot turn into an exception in the middle of a solve."""
 
+import errno
 import os
 import sys
 from typing import Any, TextIO, cast
@@ -11,9 +12,12 @@ class _Forgiving:
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = open(os.devnull, "w") if stream is None else stream
         self._stream.reconfigure(errors="backslashreplace")  # type: ignore[attr-defined]
+        self._is_closed = stream is None
         self.failure: OSError | None = None
 
     def write(self, text: str) -> int:
+        if self._is_closed and text:
+            self.failure = OSError(errno.EBADF, "it is closed")
         if self.failure is None:
             try:
                 self._stream.write(text)

@@ -34,7 +34,7 @@ class Attempts:
         """`start` has NaN where it gives no value."""
         first = self._first(self.model.start(start))
         self._report(first.bound, is_confirmed=False)
-        outcome = self._weigh(first, self._second(first))
+        outcome = self._combine(first, self._second(first))
         self._report(outcome.bound, is_confirmed=False)
         self._report(outcome.confirmed, is_confirmed=True)
         return self._as_given(outcome)
@@ -87,7 +87,7 @@ class Attempts:
 
         return other_solvers.solve(self.run.solver, program, seconds, gap, presolves=not is_second)
 
-    def _weigh(self, first: Outcome, second: Outcome) -> Outcome:
+    def _combine(self, first: Outcome, second: Outcome) -> Outcome:
         """What stands after both attempts. An attempt that the other contradicts counts for nothing."""
         gap = self.gap / self.model.cost_scale
         if self.model.bound(first.bound) > self._as_given(second).objective + self.gap:
@@ -104,7 +104,7 @@ class Attempts:
         )
 
     def _when_risen(self, report: Callable[[float], None]) -> Callable[[float], None] | None:
-        """A listener for HiGHS, which tells its bound often. A delicate model's bounds count only at the end."""
+        """A listener for HiGHS, which tells its bound often. An ill-scaled model's bounds count only at the end."""
         if self.on_bound is None or self.model.is_delicate():
             return None
         highest = -math.inf

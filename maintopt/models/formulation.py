@@ -1,8 +1,9 @@
 """What the five Pyomo models have in common: a size limit, a warm start, solving and export."""
 
+import logging
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -17,15 +18,19 @@ from maintopt.errors import CrossCheckError, InputError
 from maintopt.instances.base import AnyInstance, AnySchedule
 from maintopt.models import backend
 from maintopt.models.compiling import Labeler, compile_model, set_values
-from maintopt.models.edited import solve_edited
-from maintopt.models.edits import Blueprint, Edits
+from maintopt.models.edits import Edits, Snapshot
 from maintopt.models.program import Array
+from maintopt.models.user_model import solve_user_model
 from maintopt.runtime.clock import Clock
 from maintopt.runtime.ledger import optimality_tolerance
 from maintopt.runtime.run import Run
 from maintopt.runtime.solvers import SOLVERS, require_solver
 
-FARTHEST_EXPORTED = 1e5  # with a larger big-M, a solver's usual tolerances let jobs overlap
+FARTHEST_HANDED = 1e5  # with a larger big-M, a solver's usual tolerances let jobs overlap
+CUT_SHORT = (
+    "%s: for a solver of your own, the model ends at %s, since its big-Ms would be too large; solve() goes further"
+)
+log = logging.getLogger("maintopt")
 
 
 class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
@@ -44,7 +49,10 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         self.model = pyo.ConcreteModel(instance.problem.replace("-", "_"))
         self.build()
         if not bounding:
-            self._blueprint = Blueprint(self.model)
+            self.cut_at(self._handed_horizon())
+            self._snapshot = Snapshot(self.model, self.timed_choices())
+            if self._handed_horizon() < self.whole_horizon():
+                log.warning(CUT_SHORT, instance.name or "the instance", f"{self._handed_horizon():,.0f}")
         if start is not None:
             for variable in self.model.component_data_objects(pyo.Var):
                 if variable.is_integer() and not variable.fixed:
@@ -77,12 +85,20 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         """The schedule that the variables' values stand for."""
 
     def needed_horizon(self) -> float:
-        """A time that an optimum need not pass, whatever its integer variables are. Infinite if there are no times."""
+        """A time that an optimum need not pass, whatever its teams and order. Infinite if the model has no times."""
         return math.inf
 
+    def timed_choices(self) -> Iterable[Any]:
+        """The integer variables that can hold a job beyond the needed horizon."""
+        return ()
+
     def whole_horizon(self) -> float:
-        """The horizon of the model as it is handed to a user."""
+        """When the last window closes."""
         return math.inf
+
+    def _handed_horizon(self) -> float:
+        """That of the model as a user gets it."""
+        return min(self.whole_horizon(), max(FARTHEST_HANDED, self.needed_horizon()))
 
     def cut_at(self, horizon: float) -> None:
         """Leave out the schedules that pass a horizon, which makes the big-Ms small."""
@@ -98,16 +114,16 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         try:
             yield
         finally:
-            self.cut_at(self.whole_horizon())
+            self.cut_at(self._handed_horizon())
 
     @property
     def edits(self) -> Edits:
-        return Edits(self._blueprint, self.model)
+        return Edits(self._snapshot, self.model)
 
     def solve(self, time_limit: float = 60, solver: str = "highs") -> AnySchedule | None:
         """Solve the model as it now stands. Returns the best schedule found, or None."""
         require_solver(solver)
-        answer = solve_edited(self, Clock(), time_limit, solver)
+        answer = solve_user_model(self, Clock(), time_limit, solver)
         if answer.interrupted:
             raise KeyboardInterrupt
         if answer.failure is not None and not answer.has_solution:
@@ -157,17 +173,12 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         return max(bound, 0.0)
 
     def export(self, target: Path) -> None:
-        """Write the model as .mps or .lp. Windows that reach absurdly far are cut, unless the user's edits need them."""
+        """Write the model as .mps or .lp."""
         options: dict[str, Any] = {"labeler": Labeler()}
         is_mps = target.suffix.lower() == ".mps"
         if is_mps:
             options["skip_objective_sense"] = True  # minimising is the default, and CBC rejects the section
-        horizon = self.whole_horizon()
-        if not self.bounding and not self.edits.bear_on_times():
-            horizon = min(horizon, max(FARTHEST_EXPORTED, self.needed_horizon()))
-        kind = ProblemFormat.mps if is_mps else ProblemFormat.cpxlp
-        with self.up_to(horizon):
-            self.model.write(str(target), format=kind, io_options=options)
+        self.model.write(str(target), format=ProblemFormat.mps if is_mps else ProblemFormat.cpxlp, io_options=options)
 
     def start_values(self, variables: list[Any]) -> Array | None:
         """The warm start, with NaN where it gives no value."""

@@ -16,7 +16,7 @@ from maintopt.runtime.supervisor import supervise
 SHARE_TO_SOLVE = 0.95  # of the time; the rest is to polish the solution
 
 
-class Attempted(NamedTuple):
+class SupervisedOutcome(NamedTuple):
     """`outcome` is what had been found when the work ended, in whichever way."""
 
     outcome: Outcome
@@ -24,7 +24,7 @@ class Attempted(NamedTuple):
     failure: SolverError | None
 
 
-class _Solution(NamedTuple):
+class _Finding(NamedTuple):
     """What a ledger asks of a checker. The ledger here holds a program's solutions in place of schedules."""
 
     objective: float
@@ -38,8 +38,8 @@ def solve(
     deadline: float,
     solver: str,
     progress: Callable[[Progress], None] | None = None,
-) -> Attempted:
-    ledger = Ledger(lambda values: _Solution(program.offset + float(program.cost @ values)))
+) -> SupervisedOutcome:
+    ledger = Ledger(lambda values: _Finding(program.offset + float(program.cost @ values)))
     ledger.clock = clock
     run = Run(ledger, deadline, solver=solver, until_proven=False)
     failures: list[SolverError] = []
@@ -54,7 +54,7 @@ def solve(
     objective, solution = ledger.best()
     so_far = UNSOLVED._replace(bound=max(ledger.bound, ledger.tentative_bound), confirmed=ledger.bound)
     outcome = (ledger.hint or so_far)._replace(objective=objective, solution=solution)
-    return Attempted(outcome, interrupted, failures[0] if failures else None)
+    return SupervisedOutcome(outcome, interrupted, failures[0] if failures else None)
 
 
 def _solve_in_child(subject: tuple[Program, Array | None], run: Run) -> None:
@@ -63,5 +63,6 @@ def _solve_in_child(subject: tuple[Program, Array | None], run: Run) -> None:
     solving = run.within(SHARE_TO_SOLVE * run.left())
     outcome = backend.solve(program, solving, start, on_bound=run.bound_listener(""), on_solution=ledger.submit)
     if outcome.solution is not None:
-        ledger.submit(backend.polished(program, outcome.solution, run.left() + 1), True)
-    ledger.advise(outcome)
+        polished = backend.polished(program, outcome.solution, run.left() + 1)
+        ledger.submit(polished, force=True)  # it may cost a trifle more than the inexact one
+    ledger.advise(outcome)  # the parent finds it in `ledger.hint`

@@ -107,9 +107,9 @@ def _answer(child: "subprocess.Popen[bytes]", task: Any, ledger: Ledger, outcome
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), child.stdin, child.stdout:
         send(child.stdin, task)
         while (call := pickle.load(child.stdout))[0] != "end":
-            name, arguments = call
+            name, arguments, keywords = call
             pauses += (name == "pause") - (name == "resume")
-            send(child.stdin, getattr(ledger, name)(*arguments))
+            send(child.stdin, getattr(ledger, name)(*arguments, **keywords))
         outcome.append(call[1])
     for _ in range(pauses):
         ledger.resume()
@@ -120,9 +120,9 @@ class _RemoteLedger:
         self._requests, self._replies, self._lock = requests, replies, threading.Lock()
 
     def __getattr__(self, name: str) -> Any:
-        def call(*arguments: Any) -> Any:
+        def call(*arguments: Any, **keywords: Any) -> Any:
             with self._lock:
-                send(self._requests, (name, arguments))
+                send(self._requests, (name, arguments, keywords))
                 return pickle.load(self._replies)
 
         return call

@@ -82,7 +82,11 @@ class KernelCache(caching.FunctionCache):
         self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, source_stamp)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        """numba sets up its compiler before it looks. For a missing kernel, that belongs to the compilation."""
+        """Say at once that a kernel is missing.
+
+        numba would first spend seconds to set up its compiler, on the solve's clock. Left to the compilation that follows,
+        that happens while the clock is paused.
+        """
         if self._cache_file.load(self._index_key(signature, target_context.codegen())) is None:
             return None
         return super().load_overload(signature, target_context)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from maintopt.runtime.clock import Clock
 
+# Solution files and stored studies carry these words, and `proves` knows such a bound by them. Never reword them.
 ONE_ATTEMPT = "; rests on one attempt of the solver"
 
 

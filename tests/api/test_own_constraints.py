@@ -1,5 +1,6 @@
 """A user's constraints may make any valid schedule the best, so the model must hold them all."""
 
+import logging
 import os
 import signal
 
@@ -115,6 +116,53 @@ def test_a_machine_may_be_maintained_where_no_optimum_would(slots, blocks, makes
         formulation.model.s["M", slot].fix(1)
     result = maintopt.solve(formulation)
     assert (result.status, result.objective, result.schedule.machines[0].blocks) == ("optimal", makespan, blocks)
+
+
+def two_machines():
+    machines = [{"id": "M", "maintenance_time": 10}, {"id": "N", "maintenance_time": 1}]
+    return Deterioration(machines=machines, jobs=[{"id": "a", "durations": [5, 8], "factors": [1.5, 1.5]}])
+
+
+def test_a_maintenance_after_the_last_job_costs_nothing_and_only_the_one_asked_for_is_kept():
+    result = solved_with(two_machines(), lambda m: m.s["M", 1] >= m.x["a", "M", 0])
+    assert (result.status, result.objective) == ("optimal", 5)
+    assert [plan.blocks for plan in result.schedule.machines] == [(("a",), ()), ()]
+
+
+def test_a_job_that_must_be_second_keeps_the_maintenance_before_it():
+    result = solved_with(two_machines(), lambda m: m.x["a", "N", 1] == 1)
+    assert (result.status, result.objective, result.schedule.machines[1].blocks) == ("optimal", 9, ((), ("a",)))
+
+
+def test_a_job_that_must_be_late_takes_its_follower_along():
+    plan = one_job(due=50, late_penalty=1)
+    follower = plan.jobs[0].model_copy(update={"id": "b", "after": ("a",), "due": None, "late_penalty": None})
+    result = solved_with(plan.model_copy(update={"jobs": (*plan.jobs, follower)}), lambda m: m.late["a"] == 1)
+    assert (result.status, result.objective) == ("optimal", 11)
+
+
+def quarter_hours(latest):
+    plan = one_job(latest)
+    jobs = tuple(plan.jobs[0].model_copy(update={"id": name, "duration": 0.25}) for name in "abcd")
+    return plan.model_copy(update={"jobs": jobs})
+
+
+def test_times_that_are_made_whole_numbers_get_the_room_for_that():
+    formulation = maintopt.formulate(quarter_hours(100))
+    formulation.model.c.domain = pyo.Integers
+    result = maintopt.solve(formulation)
+    assert (result.status, result.objective) == ("optimal", 10)
+
+
+def test_a_deadline_needs_no_wider_horizon_and_so_keeps_its_proof():
+    result = solved_with(quarter_hours(1e9), lambda m: m.c["a", "T"] <= 0.1)
+    assert (result.status, result.objective) == ("optimal", 60)
+
+
+def test_a_solver_of_ones_own_gets_big_ms_that_it_can_carry_and_a_warning(caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("maintopt"), "propagate", True)
+    formulation = maintopt.formulate(quarter_hours(1e9))
+    assert formulation.model.c["a", "T"].ub == 1e5 and "the model ends at 100,000" in caplog.text
 
 
 @pytest.fixture

@@ -45,6 +45,7 @@ def is_the_best_plan(file):
         "convert plant.json -o nowhere/../plant.json",
         "convert plant -o linked",
         "solve plant -o link/jobs.csv",
+        "solve plant -o link/Machines.csv",
         "solve plant -o linked/jobs.csv",
         "solve plant.json --site plant -o plant/teams.csv",
         "solve plant.json --initial study/results.csv -o study/results.csv",
@@ -151,6 +152,34 @@ def test_progress_that_cannot_be_shown_does_not_stop_a_solve(tmp_path):
     with open("/dev/full", "w") as full:
         done = run_with_fault("", "solve", "example:four-jobs", "--json", cwd=tmp_path, stderr=full)
     assert done.returncode == 0 and json.loads(done.stdout)["objective"] == 2
+
+
+def test_a_closed_standard_output_is_an_error_and_the_schedule_is_saved(tmp_path):
+    done = run_with_fault("import sys; sys.stdout = None", "solve", "example:four-jobs", "--json", cwd=tmp_path)
+    assert done.returncode == 2 and is_the_best_plan(tmp_path / "maintopt-not-printed.json")
+
+
+def test_an_interrupted_certify_saves_the_better_schedule(tmp_path):
+    fault = (
+        "import signal, maintopt.reports.annual_plan.summary as summary\n"
+        "honest = summary.Reasons\n"
+        "summary.Reasons = lambda *given: (signal.raise_signal(signal.SIGTERM), honest(*given))[1]"
+    )
+    (tmp_path / "poor.json").write_text('{"schedule": {"jobs": []}}')
+    done = run_with_fault(fault, "certify", "example:four-jobs", "poor.json", cwd=tmp_path)
+    assert done.returncode == 130 and is_the_best_plan(tmp_path / "maintopt-interrupted.json")
+
+
+def test_an_export_is_read_with_the_days_of_a_result(tmp_path):
+    (export := tmp_path / "export.csv").write_text(EXPORT)
+    result = maintopt.solve(maintopt.read(export, today="2020-03-02", until="2027-04-01"))
+    assert result.schedule.jobs and maintopt.check(export, result).objective == result.objective
+
+
+def test_a_plan_may_be_saved_in_its_instances_folder(tmp_path):
+    write_files(tmp_path / "plant", jobs=JOBS, teams=TEAMS)
+    cli("solve", "plant", "-o", "plant/plan.csv", cwd=tmp_path)
+    assert maintopt.check(tmp_path / "plant", tmp_path / "plant/plan.csv").objective == 1
 
 
 def test_a_new_file_has_the_rights_of_any_other_in_its_folder(tmp_path):

@@ -1,10 +1,13 @@
 """The linearised slot model of Mendes and Iori, equations (10) to (24), with safe slot counts and big-M values."""
 
+import itertools
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
 
+from maintopt.instances.blocks import Blocks
 from maintopt.instances.deterioration import Deterioration, Schedule
 from maintopt.instances.deterioration.arrays import make_shop, to_blocks, to_schedule
 from maintopt.models.deterioration.columns import columns_of, length
@@ -78,7 +81,15 @@ class Model(Formulation[Deterioration, Schedule]):
             return m.q[k, h] >= d[j, k] * m.q[k, h - 1] - (d[j, k] * Q[k] - 1) * (1 - m.x[j, k, h - 1])
 
         def load(m: Any, k: str) -> Any:
-            return sum(t[k] * m.s[k, h] + sum(m.a[j, k, h] for j in J) for h in range(H[k])) <= m.makespan
+            stops = sum(m.s[k, h] if self.bounding else m.s[k, h] - m.trailing[k, h] for h in range(H[k]))
+            return t[k] * stops + sum(m.a[j, k, h] for j in J for h in range(H[k])) <= m.makespan
+
+        if not self.bounding:  # a user may want a maintenance after the last job, and it adds nothing to the makespan
+            m.trailing = pyo.Var(slots, within=pyo.Binary)
+            m.trailing_is_maintenance = pyo.Constraint(slots, rule=lambda m, k, h: m.trailing[k, h] <= m.s[k, h])
+            m.no_job_after_trailing = pyo.Constraint(
+                later, rule=lambda m, k, h: m.trailing[k, h - 1] + busy(k, h) - m.trailing[k, h] <= 1
+            )
 
         m.one_activity_per_slot = pyo.Constraint(slots, rule=lambda _, k, h: busy(k, h) <= 1)  # (11)
         m.one_slot_per_job = pyo.Constraint(J, rule=lambda m, j: sum(m.x[j, slot] for slot in slots) == 1)  # (12)
@@ -108,12 +119,27 @@ class Model(Formulation[Deterioration, Schedule]):
                 slot[name] += 1
 
     def schedule(self) -> Schedule:
-        """A maintenance that follows another, or has no job on one side, is kept only if the user may have asked for it."""
-        keeps_every_maintenance = not self.bounding and self.edits.bear_on(self.model.s.values())
+        """A maintenance that follows another, or has no job on one side, is kept only where the user's edits need it."""
         plan = [self._blocks(machine) for machine in self.slots]
-        if not keeps_every_maintenance:
-            plan = [[block for block in blocks if block] for blocks in plan]
+        tidy = [[block for block in blocks if block] for blocks in plan]
+        if self.bounding or tidy == plan or self._is_allowed(tidy):
+            return to_schedule(self.instance, tidy)
+        for k in range(len(plan)):
+            for place in reversed(range(len(plan[k]))):
+                fewer = [*plan[:k], plan[k][:place] + plan[k][place + 1 :], *plan[k + 1 :]]
+                if not plan[k][place] and self._is_allowed(fewer):
+                    plan = fewer
         return to_schedule(self.instance, plan)
+
+    def _is_allowed(self, plan: Blocks) -> bool:
+        m, chosen = self.model, ComponentSet()
+        for machine, blocks in zip(self.slots, plan, strict=True):
+            slot = itertools.count()
+            for place, block in enumerate(blocks):
+                if place:
+                    chosen.add(m.s[machine, next(slot)])
+                chosen.update(m.x[self.instance.jobs[j].id, machine, next(slot)] for j in block)
+        return self.edits.allow((variable, int(variable in chosen)) for variable in [*m.x.values(), *m.s.values()])
 
     def _blocks(self, machine: str) -> list[list[int]]:
         m, jobs = self.model, self.instance.jobs

@@ -46,8 +46,6 @@ class Model(Formulation[Technicians, Schedule]):
         return max((closes for own in self.instance.technicians for _, closes in own.available), default=0.0)
 
     def cut_at(self, horizon: float) -> None:
-        if self.bounding:
-            return
         m = self.model
         wider = make_workshop(self.instance, self.shop.slack, horizon)
         latest = dict(zip(wider.interval.tolist(), wider.latest.tolist(), strict=True))
@@ -129,7 +127,6 @@ class Model(Formulation[Technicians, Schedule]):
         m.after = pyo.Constraint(pairs, rule=lambda m, a, b: precedes(b, a, unless=m.y[a, b]))  # (18)
         if n <= 60:  # not in the paper, and far tighter than the big-M rows: a job starts after the jobs before it
             m.work_before = pyo.Constraint(J, rule=after_earlier_work)
-        self.cut_at(self.whole_horizon())
 
     def load(self, schedule: Schedule) -> None:
         shop, (order, slot, start) = self.shop, to_arrays(self.instance, self.shop, schedule)

@@ -17,14 +17,14 @@ MOST_TRIES = 30
 
 def place_awaited(ticks: RuleTicks, rng: np.random.Generator) -> Placement | None:
     """All required jobs, the most pressing first. One that finds no room comes sooner in the next try."""
-    haste = np.zeros(len(ticks.crew))
+    head_start = np.zeros(len(ticks.crew))
     latest_start = _latest_starts(ticks)
     for _ in range(MOST_TRIES):
-        placement = _place_in_order(ticks, _in_order(ticks, latest_start - haste))
+        placement = _place_in_order(ticks, _in_order(ticks, latest_start - head_start))
         is_missing = ticks.required & (placement.start < 0)
         if not is_missing.any():
             return placement
-        haste += is_missing * (latest_start - ticks.earliest + ticks.duration) * rng.random(len(haste))
+        head_start += is_missing * (latest_start - ticks.earliest + ticks.duration) * rng.random(len(head_start))
     return None
 
 
@@ -72,7 +72,7 @@ def _place_in_order(ticks: RuleTicks, order: Array) -> Placement:
         target=never,
         home_start=nothing.start,
         home_crew=nothing.crew,
-        room=np.zeros((3, len(ticks.cost) + ticks.crew.max() + 1), np.int64),
+        room=np.zeros((3, len(ticks.cost) + ticks.crew.max() + 1), np.int64),  # the kernel's scratch space
     )
     # Of teams that are equally quick the least loaded is taken, so a team's cost counts as a load.
     load = ticks.cost * float(ticks.duration.sum(dtype=float) + 1)

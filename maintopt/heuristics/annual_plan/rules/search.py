@@ -133,7 +133,7 @@ class Search:
             length = min(4 * length, longest)
 
 
-def _begun(instance: AnnualPlan, run: Run) -> Search:
+def _initial_search(instance: AnnualPlan, run: Run) -> Search:
     """A search whose first plan is valid, as far as that can be had by pinning the required jobs that it leaves out."""
     ticks = RuleTicks(instance, plans=[run.initial])
     state = Search(ticks, run, run.initial)
@@ -150,7 +150,7 @@ def _begun(instance: AnnualPlan, run: Run) -> Search:
 
 
 def search(instance: AnnualPlan, run: Run) -> None:
-    state = _begun(instance, run)
+    state = _initial_search(instance, run)
     with run.halt_flag() as halt:
         state.improve(run, halt)
 

@@ -4,6 +4,7 @@ import itertools
 import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -112,6 +113,10 @@ class RulesModel(Formulation[AnnualPlan, Schedule]):
 
     def needed_horizon(self) -> float:
         return max(float(self.ticks.last_needed), 0) + 1
+
+    def timed_choices(self) -> Iterable[Any]:
+        """A way to be late begins at the due time, however far off that is."""
+        return self.model.way.values()
 
     def whole_horizon(self) -> float:
         return max((self._hours(way.last) for own in self.ways.values() for way in own), default=0)

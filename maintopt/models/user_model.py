@@ -1,7 +1,7 @@
 """Solves a model that a user has edited.
 
-The model holds whole windows, and a window that is open for ever makes big-Ms that no solver can carry. So it is solved
-up to a horizon. Edits that bear on the times may put an optimum beyond any horizon. Then wider ones are tried, and a
+A window that is open for ever makes big-Ms that no solver can carry. So the model is solved
+up to a horizon. Edits that can delay a job may put an optimum beyond any horizon. Then wider ones are tried, and a
 bound counts only as far as it holds beyond the horizon too.
 """
 
@@ -44,7 +44,7 @@ class Horizon(NamedTuple):
     least_cost_beyond: float
 
 
-class Solution(NamedTuple):
+class Incumbent(NamedTuple):
     """It is inexact if it keeps the model's rows only by the solver's tolerances."""
 
     is_inexact: bool
@@ -65,7 +65,7 @@ class Answer:
     failure: SolverError | None = None
 
 
-def solve_edited(
+def solve_user_model(
     formulation: Editable,
     clock: Clock,
     deadline: float,
@@ -73,24 +73,25 @@ def solve_edited(
     progress: Callable[[Progress], None] | None = None,
 ) -> Answer:
     answer = Answer()
-    best: Solution | None = None
+    best: Incumbent | None = None
     horizons = _horizons(formulation)
     with interrupts.deferred() as interrupt:
         for horizon in horizons:
             with formulation.up_to(horizon.time):
                 program, variables = compile_model(formulation.model)
+            # Where nothing is known of the schedules beyond, wider horizons will follow, and half the time is theirs.
             may_be_last = horizon is horizons[-1] or horizon.least_cost_beyond > 0
             share = 1.0 if may_be_last else 0.5
             until = clock.now() + max(share * (deadline - clock.now()), LEAST_SECONDS)
             start = formulation.start_values(variables)
-            attempted = supervised.solve(program, start, clock, until, solver, _capped(progress, horizon))
-            outcome = attempted.outcome
+            solved = supervised.solve(program, start, clock, until, solver, _capped(progress, horizon))
+            outcome = solved.outcome
             best = _better(best, _usable(formulation, program, variables, outcome))
             answer.bound = max(answer.bound, min(outcome.bound, horizon.least_cost_beyond))
             answer.confirmed = max(answer.confirmed, min(outcome.confirmed, horizon.least_cost_beyond))
             answer.is_refuted = best is None and outcome.bound == math.inf and horizon is horizons[-1]
-            answer.interrupted = attempted.interrupted or interrupt.has_come
-            answer.failure = attempted.failure
+            answer.interrupted = solved.interrupted or interrupt.has_come
+            answer.failure = solved.failure
             is_settled = best is not None and not best.is_inexact and meets(horizon.least_cost_beyond, best.objective)
             if is_settled or answer.interrupted or clock.now() >= deadline:
                 break
@@ -102,16 +103,17 @@ def solve_edited(
 
 def _horizons(formulation: Editable) -> list[Horizon]:
     time = formulation.needed_horizon()
-    if time == math.inf or not formulation.edits.bear_on_times():
+    if time == math.inf or not formulation.edits.may_delay():
         return [Horizon(time, math.inf)]
-    has_own_objective = not formulation.edits.change_objective()
     horizons: list[Horizon] = []
     while not horizons or time <= limits.NUMBER:
         time *= WIDENING
         least = formulation.least_cost_beyond(time)
         if least == math.inf:
             return [*horizons, Horizon(time, least)]
-        horizons.append(Horizon(time, least if has_own_objective else -math.inf))
+        if formulation.edits.change_objective():  # `least` speaks of the problem's objective
+            least = -math.inf
+        horizons.append(Horizon(time, least))
     return horizons
 
 
@@ -127,7 +129,7 @@ def _capped(progress: Callable[[Progress], None] | None, horizon: Horizon) -> Ca
     return report
 
 
-def _usable(formulation: Editable, program: Program, variables: list[Any], outcome: Outcome) -> Solution | None:
+def _usable(formulation: Editable, program: Program, variables: list[Any], outcome: Outcome) -> Incumbent | None:
     """The checker knows nothing of the user's constraints, so a solution that breaks them stops here."""
     if outcome.solution is None:
         return None
@@ -135,10 +137,10 @@ def _usable(formulation: Editable, program: Program, variables: list[Any], outco
     if not formulation.edits.are_kept():
         return None
     is_inexact = not program.admits(outcome.solution, TOLERANCE)
-    return Solution(is_inexact, outcome.objective, variables, outcome.solution)
+    return Incumbent(is_inexact, outcome.objective, variables, outcome.solution)
 
 
-def _better(known: Solution | None, found: Solution | None) -> Solution | None:
+def _better(known: Incumbent | None, found: Incumbent | None) -> Incumbent | None:
     """On a tie the known one stays, since its horizon is nearer."""
     if known is None or found is None:
         return known or found
