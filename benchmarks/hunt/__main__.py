@@ -5,6 +5,7 @@ The exit code is 1 if a claim was false.
 
 import argparse
 import itertools
+import logging
 import sys
 import time
 from collections import Counter
@@ -56,5 +57,6 @@ parser.add_argument(
 )
 parser.add_argument("--seconds", type=float, help="for each bound; a very short limit tries solvers that are stopped")
 options = parser.parse_args()
+logging.getLogger("maintopt").setLevel(logging.ERROR)  # every far window would get a warning
 settings = options.instances, options.first, options.solver, options.growth, options.seconds
 sys.exit(sum(hunt(name, *settings) for name in options.problems) > 0)
