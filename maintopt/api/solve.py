@@ -141,6 +141,7 @@ def _solve_formulation(
     formulation: "Formulation[Any, Any]", run: Run, progress: Callable[[Progress], None] | None
 ) -> bool:
     """Hand the run the schedule, and the bound that holds under the user's constraints. True if it was interrupted."""
+    from maintopt.models.attempts import report_bounds
     from maintopt.models.user_model import solve_user_model
 
     ledger = run.ledger
@@ -159,9 +160,11 @@ def _solve_formulation(
         ledger.warn("the model's objective has been changed, so its bound says nothing about the problem's")
     elif not answer.is_refuted:
         method = f"dual bound of the MILP with your constraints ({title})"
-        for bound, is_confirmed in ((answer.bound, False), (answer.confirmed, True)):
-            if math.isfinite(bound):
-                ledger.raise_bound(formulation.sharpen(bound), method, is_confirmed)
+
+        def on_bound(bound: float, is_confirmed: bool) -> None:
+            ledger.raise_bound(formulation.sharpen(bound), method, is_confirmed)
+
+        report_bounds(on_bound, answer.bound, answer.confirmed)
     return answer.interrupted
 
 

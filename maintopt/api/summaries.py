@@ -7,7 +7,7 @@ from maintopt.api.certify import Certificate
 from maintopt.api.solve import Result
 from maintopt.problems import registry
 from maintopt.reports.terminal import amount, breakdown_rows, counted, figure, floor_figure, percent
-from maintopt.runtime.ledger import ONE_ATTEMPT
+from maintopt.runtime.ledger import rests_on_one_attempt
 from maintopt.validation.sample import Simulation
 from maintopt.validation.verdict import Verdict
 
@@ -18,7 +18,7 @@ def _what_is_known(subject: Result | Certificate) -> str:
     limit = (
         "no bound is known" if subject.bound is None else f"no plan can {cost} less than {floor_figure(subject.bound)}"
     )
-    if (subject.bound_method or "").endswith(ONE_ATTEMPT):
+    if rests_on_one_attempt(subject.bound_method):
         limit += ", by one attempt of the solver"
     return f"{costs} {amount(subject.objective, in_points)}; {limit}"
 

@@ -37,6 +37,13 @@ def _save(subject: Result | Certificate, result: Result | None, output: Path | N
     return saver
 
 
+def _targets_after_interrupt(output: Path | None, as_json: bool) -> tuple[Path | None, None]:
+    """The schedule needs a way out, and there is no time for a report."""
+    if output is None and not as_json:
+        output = unused_name(INTERRUPTED)
+    return output, None
+
+
 def _save_if_not_printed(result: Result | None) -> None:
     """For a schedule whose only way out was standard output."""
     failure = streams.output_failure()
@@ -100,9 +107,9 @@ def solve(
 
 
 def _hand_over_result(result: Result, output: Path | None, report: Path | None, as_json: bool) -> None:
-    if output is None and result.interrupted and not as_json:
-        output = unused_name(INTERRUPTED)
-    saver = _save(result, result, output, None if result.interrupted else report)
+    if result.interrupted:
+        output, report = _targets_after_interrupt(output, as_json)
+    saver = _save(result, result, output, report)
     if as_json:
         o.print_json(result.to_dict())
         _save_if_not_printed(result if output is None else None)
@@ -169,9 +176,9 @@ def certify(
             )
         certificate = replace(certificate, made_for=made_for or certificate.made_for)
         interrupted = certificate.best is not None and certificate.best.interrupted
-        if output is None and interrupted and not as_json:
-            output = unused_name(INTERRUPTED)
-        _hand_over_certificate(certificate, output, None if interrupted else report, as_json)
+        if interrupted:
+            output, report = _targets_after_interrupt(output, as_json)
+        _hand_over_certificate(certificate, output, report, as_json)
     raise typer.Exit(130 if interrupted else int(not certificate.feasible))
 
 

@@ -20,6 +20,13 @@ SolutionListener = Callable[[Array], object]
 SECONDS_BETWEEN_LOOKS = 0.1  # a look at the ledger is a call to another process
 
 
+def report_bounds(listener: BoundListener | None, bound: float, confirmed: float) -> None:
+    """Tell a listener how a solve has ended. That a program has no solution is never passed on as a bound."""
+    for value, is_confirmed in ((bound, False), (confirmed, True)):
+        if listener is not None and math.isfinite(value):
+            listener(value, is_confirmed)
+
+
 @dataclass
 class Attempts:
     """The listeners hear of bounds and solutions as they are found, in terms of the program as it was given."""
@@ -34,10 +41,9 @@ class Attempts:
         """`start` has NaN where it gives no value."""
         first = self._first(self.model.start(start))
         self._report(first.bound, is_confirmed=False)
-        outcome = self._combine(first, self._second(first))
-        self._report(outcome.bound, is_confirmed=False)
-        self._report(outcome.confirmed, is_confirmed=True)
-        return self._as_given(outcome)
+        outcome = self._as_given(self._combine(first, self._second(first)))
+        report_bounds(self.on_bound, outcome.bound, outcome.confirmed)
+        return outcome
 
     def _first(self, start: Array | None) -> Outcome:
         """It ends early once its bound meets the run's best schedule, to leave the time to the second."""
@@ -118,7 +124,7 @@ class Attempts:
         return listen
 
     def _report(self, bound: float, *, is_confirmed: bool) -> None:
-        """That a program has no solution is never passed on as a bound."""
+        """A bound on the conditioned program, while the work goes on."""
         if self.on_bound is not None and math.isfinite(bound):
             self.on_bound(self.model.bound(bound), is_confirmed)
 

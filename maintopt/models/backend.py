@@ -8,7 +8,7 @@ import numpy as np
 
 from maintopt.errors import CrossCheckError
 from maintopt.models import highs
-from maintopt.models.attempts import Attempts, BoundListener, SolutionListener
+from maintopt.models.attempts import Attempts, BoundListener, SolutionListener, report_bounds
 from maintopt.models.conditioning import Conditioned, clipped
 from maintopt.models.program import UNSOLVED, Array, Outcome, Program
 from maintopt.runtime.ledger import optimality_tolerance
@@ -38,9 +38,7 @@ def solve(
         first_half = replace(run.within(run.left() / 2), solver="highs")
         outcome = Attempts(model, first_half, gap, on_solution=on_solution).solve(start)
         _compare(outcome, _by_cbc(model, run, gap), run)  # no bound is reported before this
-    for bound, is_confirmed in ((outcome.bound, False), (outcome.confirmed, True)):
-        if on_bound is not None and math.isfinite(bound):
-            on_bound(bound, is_confirmed)
+    report_bounds(on_bound, outcome.bound, outcome.confirmed)
     return outcome
 
 

@@ -17,6 +17,7 @@ from maintopt import limits
 from maintopt.errors import CrossCheckError, InputError
 from maintopt.instances.base import AnyInstance, AnySchedule
 from maintopt.models import backend
+from maintopt.models.attempts import report_bounds
 from maintopt.models.compiling import Labeler, compile_model, set_values
 from maintopt.models.edits import Edits, Snapshot
 from maintopt.models.program import Array
@@ -49,15 +50,20 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         self.model = pyo.ConcreteModel(instance.problem.replace("-", "_"))
         self.build()
         if not bounding:
-            self.cut_at(self._handed_horizon())
-            self._snapshot = Snapshot(self.model, self.timed_choices())
-            if self._handed_horizon() < self.whole_horizon():
-                log.warning(CUT_SHORT, instance.name or "the instance", f"{self._handed_horizon():,.0f}")
+            self._prepare_for_user()
         if start is not None:
             for variable in self.model.component_data_objects(pyo.Var):
                 if variable.is_integer() and not variable.fixed:
                     variable.set_value(0)
             self.load(start)
+
+    def _prepare_for_user(self) -> None:
+        whole = self.whole_horizon()
+        self._handed_horizon = min(whole, max(FARTHEST_HANDED, self.needed_horizon()))
+        self.cut_at(self._handed_horizon)
+        self._snapshot = Snapshot(self.model, self.timed_choices())
+        if self._handed_horizon < whole:
+            log.warning(CUT_SHORT, self.instance.name or "the instance", f"{self._handed_horizon:,.0f}")
 
     @classmethod
     def require_small(cls, instance: AnyInstance) -> None:
@@ -96,10 +102,6 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         """When the last window closes."""
         return math.inf
 
-    def _handed_horizon(self) -> float:
-        """That of the model as a user gets it."""
-        return min(self.whole_horizon(), max(FARTHEST_HANDED, self.needed_horizon()))
-
     def cut_at(self, horizon: float) -> None:
         """Leave out the schedules that pass a horizon, which makes the big-Ms small."""
         return
@@ -114,7 +116,7 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
         try:
             yield
         finally:
-            self.cut_at(self._handed_horizon())
+            self.cut_at(self._handed_horizon)
 
     @property
     def edits(self) -> Edits:
@@ -147,9 +149,7 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
             on_solution(outcome.solution)
         if math.isfinite(outcome.bound) and outcome.allowance > optimality_tolerance(outcome.bound):
             method += f", less up to {outcome.allowance:.3g} for what its tolerances could hide"
-            on_bound(outcome.bound, False)
-            if math.isfinite(outcome.confirmed):
-                on_bound(outcome.confirmed, True)
+            report_bounds(on_bound, outcome.bound, outcome.confirmed)
 
     def cross_check(self, run: Run) -> None:
         """Neither CBC's schedule nor its bound may contradict what the run has found by other means."""

@@ -52,7 +52,7 @@ def solve(
 
     interrupted = supervise(work, run, progress, wind_down_seconds=math.inf)
     objective, solution = ledger.best()
-    so_far = UNSOLVED._replace(bound=max(ledger.bound, ledger.tentative_bound), confirmed=ledger.bound)
+    so_far = UNSOLVED._replace(bound=ledger.highest_bound(), confirmed=ledger.bound)
     outcome = (ledger.hint or so_far)._replace(objective=objective, solution=solution)
     return SupervisedOutcome(outcome, interrupted, failures[0] if failures else None)
 

@@ -105,13 +105,14 @@ def _horizons(formulation: Editable) -> list[Horizon]:
     time = formulation.needed_horizon()
     if time == math.inf or not formulation.edits.may_delay():
         return [Horizon(time, math.inf)]
+    is_objective_changed = formulation.edits.change_objective()
     horizons: list[Horizon] = []
     while not horizons or time <= limits.NUMBER:
         time *= WIDENING
         least = formulation.least_cost_beyond(time)
         if least == math.inf:
             return [*horizons, Horizon(time, least)]
-        if formulation.edits.change_objective():  # `least` speaks of the problem's objective
+        if is_objective_changed:  # `least` speaks of the problem's objective
             least = -math.inf
         horizons.append(Horizon(time, least))
     return horizons

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from maintopt.runtime.clock import Clock
 
-# Solution files and stored studies carry these words, and `proves` knows such a bound by them. Never reword them.
+# Solution files and stored studies carry these words, and such a bound is known by them. Never reword them.
 ONE_ATTEMPT = "; rests on one attempt of the solver"
 
 
@@ -23,9 +23,13 @@ def meets(bound: float, objective: float, leeway: float = 0.0) -> bool:
     return math.isfinite(objective) and objective - bound <= optimality_tolerance(objective, leeway)
 
 
+def rests_on_one_attempt(bound_method: str | None) -> bool:
+    return bound_method is not None and bound_method.endswith(ONE_ATTEMPT)
+
+
 def proves(bound: float | None, bound_method: str | None, objective: float, leeway: float = 0.0) -> bool:
     """Whether a result's bound shows an objective to be optimal. One that rests on one attempt of a solver never does."""
-    if bound is None or (bound_method or "").endswith(ONE_ATTEMPT):
+    if bound is None or rests_on_one_attempt(bound_method):
         return False
     return meets(bound, objective, leeway)
 
@@ -95,8 +99,12 @@ class Ledger:
         proven = self.refutation is not None or meets(max(self.bound, 0.0), self.objective, self.leeway)
         return self.stopped or (proven and once_proven)
 
+    def highest_bound(self) -> float:
+        """Whether it is confirmed or not."""
+        return max(self.bound, self.tentative_bound)
+
     def progress(self) -> Progress:
-        highest = max(self.bound, self.tentative_bound)
+        highest = self.highest_bound()
         objective = self.objective if math.isfinite(self.objective) else None
         bound = highest if math.isfinite(highest) else None
         return Progress(self.now(), objective, bound, self.clock.compiling)
@@ -144,7 +152,7 @@ class Ledger:
         if not math.isfinite(bound):
             return
         with self._lock:
-            is_highest = bound > max(self.bound, self.tentative_bound)
+            is_highest = bound > self.highest_bound()
             if is_confirmed and _supersedes(bound, method, self.bound, self.bound_method or ""):
                 self.bound = float(bound)
                 self.bound_method = method

@@ -85,8 +85,7 @@ class _Polish:
         urgency[late[np.lexsort((-ticks.due[late], ticks.penalty[late], ticks.late_penalty[late]))]] = 1 + np.arange(
             len(late)
         )
-        rank = np.argsort(ticks.order)
-        for first, second in ticks.arcs[np.argsort(-rank[ticks.arcs[:, 1]])].tolist():
+        for first, second in ticks.arcs_from_the_last().tolist():
             urgency[first] = max(urgency[first], urgency[second])
         return urgency
 

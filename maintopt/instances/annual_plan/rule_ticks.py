@@ -146,6 +146,11 @@ class RuleTicks:
         self.ceiling = math.ceil(self.sunk + self.cost.sum() + self.penalty.sum() + self.late_penalty.sum())
         self.penalty = np.where(self.required, 2.0 * (self.ceiling + 1), self.penalty * ~self.pinned)
 
+    def arcs_from_the_last(self) -> Array:
+        """The arcs out of a job come before those into it, so one pass carries a value back along every chain."""
+        rank = np.argsort(self.order)
+        return self.arcs[np.argsort(-rank[self.arcs[:, 1]])]
+
     def at(self, hours: Any) -> Array:
         return self.grid.ticks(hours) + self.zero
 

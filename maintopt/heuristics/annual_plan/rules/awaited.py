@@ -39,23 +39,21 @@ def pinned_at(ticks: RuleTicks, placement: Placement, chosen: Array) -> AnnualPl
     return ticks.instance.model_copy(update={"jobs": tuple(jobs)})
 
 
-def _arcs_from_the_last(ticks: RuleTicks) -> list[list[int]]:
-    """The arcs between required jobs. Those out of a job come before those into it."""
-    arcs = ticks.arcs[ticks.required[ticks.arcs[:, 1]]]
-    rank = np.argsort(ticks.order)
-    return arcs[np.argsort(-rank[arcs[:, 1]])].tolist()
+def _required_arcs(ticks: RuleTicks) -> list[list[int]]:
+    arcs = ticks.arcs_from_the_last()
+    return arcs[ticks.required[arcs[:, 1]]].tolist()
 
 
 def _latest_starts(ticks: RuleTicks) -> Array:
     latest_start = ticks.latest - ticks.duration
-    for job, follower in _arcs_from_the_last(ticks):
+    for job, follower in _required_arcs(ticks):
         latest_start[job] = min(latest_start[job], latest_start[follower] - ticks.duration[job])
     return latest_start
 
 
 def _in_order(ticks: RuleTicks, priority: Array) -> Array:
     """The required jobs, lowest priority first, and each after those that it waits for."""
-    for job, follower in _arcs_from_the_last(ticks):
+    for job, follower in _required_arcs(ticks):
         priority[job] = min(priority[job], priority[follower])
     order = np.lexsort((np.argsort(ticks.order), priority))
     return order[ticks.required[order]]
