@@ -9,6 +9,7 @@ import numba
 import numpy as np
 from numba.core import event
 
+from maintopt.instances.array_types import WordArray
 from maintopt.runtime import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -69,13 +70,13 @@ class _PauseClocks(event.Listener):
 event.register("numba:compile", _PauseClocks())
 
 
-def random_state(seed: int, stream: int = 0) -> Array:
+def random_state(seed: int, stream: int = 0) -> WordArray:
     """A generator for `uniform`. The padding keeps two threads' states off one cache line."""
     return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64)
 
 
 @inner
-def uniform(state: Array) -> float:
+def uniform(state: WordArray) -> float:
     """SplitMix64, as a float in [0, 1)."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     z = state[0]
@@ -85,12 +86,12 @@ def uniform(state: Array) -> float:
 
 
 @inner
-def below(state: Array, count: int) -> int:
+def below(state: WordArray, count: int) -> int:
     return int(uniform(state) * count)
 
 
 @inner
-def allowance(state: Array, temperature: float) -> float:
+def allowance(state: WordArray, temperature: float) -> float:
     """How much worse a move may be and still pass the Metropolis test."""
     return -temperature * math.log(1.0 - uniform(state))
 

@@ -3,8 +3,9 @@
 import math
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Generic, NamedTuple, Protocol
 
+from maintopt.instances.base import AnySchedule
 from maintopt.runtime.clock import Clock
 
 # Solution files and stored studies carry these words, and such a bound is known by them. Never reword them.
@@ -61,7 +62,7 @@ class Progress(NamedTuple):
     compiling: bool = False
 
 
-class Ledger:
+class Ledger(Generic[AnySchedule]):
     """Kernels offer schedules unbuilt, since building and checking a large one is slow. None leaves unchecked.
 
     `bound` is confirmed. `tentative_bound` rests on one attempt of a solver: it is reported, but proves nothing.
@@ -131,7 +132,7 @@ class Ledger:
                 self.history.append(self.progress())
         return True
 
-    def best(self) -> tuple[float, Any]:
+    def best(self) -> tuple[float, AnySchedule | None]:
         """The checker's objective and the best schedule that passed it; (inf, None) while there is none."""
         with self._lock:
             if self._unchecked is not None:

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
+from maintopt.instances.base import AnySchedule
 from maintopt.runtime.ledger import Ledger
 
 T = TypeVar("T")
@@ -16,15 +17,15 @@ SLICE_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
-class Run:
-    ledger: Ledger
+class Run(Generic[AnySchedule]):
+    ledger: Ledger[AnySchedule]
     deadline: float
     seed: int = 0
     workers: int = 1
     iterations: int | None = None
     solver: str = "highs"
     cross_check: bool = False
-    initial: Any = None
+    initial: AnySchedule | None = None
     # Set while a prover works beside the search, which then leaves it a core.
     prover_busy: threading.Event | None = None
     beside_search: bool = False
@@ -39,7 +40,7 @@ class Run:
     def over(self) -> bool:
         return self.ledger.finished(self.until_proven) or self.left() <= 0
 
-    def within(self, seconds: float) -> "Run":
+    def within(self, seconds: float) -> "Run[AnySchedule]":
         """The same run, to end after `seconds` at the latest."""
         return replace(self, deadline=min(self.deadline, self.ledger.now() + seconds))
 
