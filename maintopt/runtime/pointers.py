@@ -22,20 +22,25 @@ def _implement(arrays: Any) -> Any:
     return (lambda arrays: arrays) if config.BOUNDSCHECK else (lambda arrays: _strip(arrays))
 
 
+def _stripped_type(member):
+    if isinstance(member, types.BaseNamedTuple):
+        return types.BaseTuple.from_types([_stripped_type(each) for each in member], member.instance_class)
+    is_vector = isinstance(member, types.Array) and member.ndim == 1 and member.layout == "C"
+    if is_vector and member.dtype != types.boolean:
+        return types.CPointer(member.dtype)
+    return member
+
+
+def _stripped_value(context, builder, member, value):
+    stripped = _stripped_type(member)
+    if isinstance(member, types.BaseNamedTuple):
+        values = [_stripped_value(context, builder, each, builder.extract_value(value, i)) for i, each in enumerate(member)]
+        return context.make_tuple(builder, stripped, values)
+    if stripped is member:
+        return value
+    return context.make_array(member)(context, builder, value).data
+
+
 @intrinsic
 def _strip(_: Any, arrays: Any) -> Any:
-    def is_flat(member: Any) -> bool:
-        is_vector = isinstance(member, types.Array) and member.ndim == 1 and member.layout == "C"
-        return is_vector and member.dtype != types.boolean  # numba cannot load a boolean through a pointer
-
-    members = [types.CPointer(member.dtype) if is_flat(member) else member for member in arrays]
-    result = types.BaseTuple.from_types(members, arrays.instance_class)
-
-    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        values = [builder.extract_value(arguments[0], i) for i in range(len(members))]
-        for i, member in enumerate(arrays):
-            if is_flat(member):
-                values[i] = context.make_array(member)(context, builder, values[i]).data
-        return context.make_tuple(builder, result, values)
-
-    return result(arrays), generate
+    return _stripped_type(arrays)(arrays), lambda context, builder, _, arguments: _stripped_value(context, builder, arrays, arguments[0])

@@ -1,155 +1,194 @@
 """Among plans of equal cost, the one that a planner wants.
 
 In this order: an earlier plan's jobs where they were; late jobs as soon as possible, the costliest first; other jobs
-early, or near their target; and like teams evenly loaded.
+early, or near their target; and like teams evenly loaded. It works in exact ticks, so it also closes the gaps that
+rounding to slots has left, and adds jobs that then fit.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from maintopt.heuristics.annual_plan import shifting
-from maintopt.heuristics.annual_plan.shifting import Draft, Wishes
+from maintopt.heuristics.annual_plan.shifting import NO_TARGET, Draft, make_preferences
 from maintopt.instances.annual_plan import AnnualPlan, Schedule, periods
-from maintopt.instances.annual_plan.periods import FOREVER, Array
-from maintopt.instances.annual_plan.rule_ticks import Placement, RuleTicks
-from maintopt.kernels.diaries import Diary, make_diary, make_timing
+from maintopt.instances.annual_plan.arrays import ProblemData
+from maintopt.instances.annual_plan.conversion import problem_data
+from maintopt.instances.annual_plan.periods import FOREVER
+from maintopt.instances.annual_plan.placement import (
+    LEFT_OUT,
+    Placement,
+    jobs_by_team,
+    placement_of,
+    schedule_of,
+    stand_alike,
+)
+from maintopt.instances.array_types import BoolArray, IntArray
+from maintopt.kernels.annual_plan.first_fit import Times, make_calendars, make_tasks
+from maintopt.kernels.annual_plan.retiming import as_placement
+from maintopt.kernels.annual_plan.timelines import blocked_periods, make_timelines, room_for_jobs
 
 PASSES_IN_ORDER_OF_TIME = 2
+SPARE_ENTRIES = 16  # in a team's timeline, besides twice its fair share of the jobs
+HOURS_TO_WAIT_WITH_SHIFTS = 24  # for the sake of an even load
 
 
 class _Polish:
-    def __init__(self, ticks: RuleTicks, given: Placement, home: Placement) -> None:
-        self.ticks, self.given, self.timing = ticks, given, make_timing(ticks)
-        self.placed, bookings = given.start >= 0, ticks.bookings(given)
-        teams = len(ticks.cost)
-        may_be_used = (bookings[:teams] > 0) | (ticks.cost == 0)
-        able = np.zeros((ticks.skill_count, teams + 1), bool)  # the last column is for a seat with no team
-        for k in np.flatnonzero(may_be_used):
-            able[ticks.team_skills[k], k] = True
-        share = np.bincount(ticks.skill, ticks.crew) / able.sum(axis=1).clip(1)
-        self.room = bookings + np.pad(2 * (share @ able[:, :teams]).astype(np.int64) + 16, (0, len(bookings) - teams))
-
-        self.is_at_home = self.placed & (given.start == home.start) & self._all_seats(given.crew == home.crew)
-        can_go_home = self._all_seats(able[np.repeat(ticks.skill, ticks.crew), home.crew])
-        targets = np.array([np.nan if job.target is None else job.target for job in ticks.instance.jobs])
-        self.wishes = Wishes(
-            ticks.skill,
-            *periods.ragged(map(np.flatnonzero, able)),
-            ticks.due,
-            np.where(np.isnan(targets), FOREVER, ticks.at(np.nan_to_num(targets).clip(0, 1e9))),
-            np.where(can_go_home, home.start, -1),
-            home.crew,
-            np.zeros((3, teams + ticks.crew.max() + 1), np.int64),
-        )
+    def __init__(self, data: ProblemData, given: Placement, previous: Placement) -> None:
+        self._given = given
+        self._is_placed = given.is_placed
+        self._stays = stand_alike(data, given, previous)
+        self._due = data.end_costs.due()
         # A job that is out may be added, but late only where that costs less.
-        is_better_out = ~self.placed & (ticks.late_penalty > ticks.penalty)
-        self.timing = self.timing._replace(
-            latest=np.where(is_better_out, np.minimum(ticks.due, ticks.latest), ticks.latest)
+        is_better_out = ~self._is_placed & (data.end_costs.highest() > data.jobs.penalty)
+        latest = np.where(is_better_out, np.minimum(self._due, data.jobs.latest), data.jobs.latest)
+        self._data = replace(data, jobs=data.jobs._replace(latest=latest))
+
+        num_jobs = jobs_by_team(data, given)
+        may_use = np.zeros((data.num_skills, data.num_teams + 1), bool)  # the last column is for an empty seat
+        for team in np.flatnonzero((num_jobs > 0) | (data.teams.cost == 0)):
+            may_use[list(data.teams.skills[team]), team] = True
+        seats_for_each_team = np.bincount(data.jobs.skill, data.crew_size) / may_use.sum(axis=1).clip(1)
+        fair_share = (seats_for_each_team @ may_use[:, :-1]).astype(np.int64)
+        self._room = room_for_jobs(data, num_jobs + 2 * fair_share + SPARE_ENTRIES)
+
+        can_go_back = data.in_all_seats(may_use[np.repeat(data.jobs.skill, data.crew_size), previous.crew])
+        previous = previous._replace(start=np.where(can_go_back, previous.start, LEFT_OUT))
+        self._wishes = make_preferences(data, may_use, _targets(data), previous)
+
+    def best(self) -> Placement:
+        """Late jobs get the first days only if the others make way first. That is tried too, where there are any."""
+        draft = self._booked(self._data, self._given.start, self._given.crew)
+        is_late = self._is_placed & ~self._stays & (draft.times.end > self._due)
+        urgency = self._urgency(is_late)
+        drafts = [draft]
+        if is_late.any():
+            drafts.insert(0, self._booked(self._data, self._latest_starts(draft.times), draft.times.crew))
+        for each in drafts:
+            self._pull_forward(each, urgency)
+
+        def rank(times: Times) -> tuple[float, int, float]:
+            data = self._data
+            costs = np.where(times.start == FOREVER, data.jobs.penalty, data.end_costs.at(times.end))
+            num_staying = int((times.start == self._wishes.previous.start).sum())
+            weight = data.end_costs.highest()[is_late] + 1e-3  # lateness that costs nothing counts a little
+            return float(costs.sum()), -num_staying, float(weight @ times.end[is_late])
+
+        return as_placement(min((each.times for each in drafts), key=rank))
+
+    def _booked(self, data: ProblemData, start: IntArray, crew: IntArray) -> Draft:
+        start = np.where(self._is_placed, start, FOREVER)
+        draft = Draft(
+            times=Times(start=start, end=start.copy(), crew=crew.copy()),
+            load=np.array([periods.total_length(pins) for pins in data.teams.blocked], float),
+            timelines=make_timelines(blocked_periods(data), self._room),
+            calendars=make_calendars(data),
+            tasks=make_tasks(data),
         )
-
-    def _all_seats(self, flags: Array) -> Array:
-        return np.logical_and.reduceat(flags, self.ticks.crew_first[:-1])
-
-    def _booked(self, start: Array, crew: Array, *, mirrored: bool = False) -> tuple[Diary, Draft]:
-        diary = make_diary(self.ticks, self.room, mirrored=mirrored)
-        start = np.where(self.placed, start, FOREVER)
-        draft = Draft(start, start.copy(), crew.copy(), np.zeros(len(self.ticks.cost)))
-        shifting.book_all(diary, self.timing, draft, np.argsort(start, kind="stable")[: self.placed.sum()])
-        pinned = [(spans[:, 1] - spans[:, 0]).sum() for spans in self.ticks.team_blocked]
-        draft.load[:] += pinned
-        return diary, draft
-
-    def _put_off(self, draft: Draft) -> Array:
-        """Each start as late as it can be, so that the late jobs find the first days empty."""
-        ticks, timing = self.ticks, self.timing
-        horizon = np.minimum.reduceat(ticks.horizon[draft.crew], ticks.crew_first[:-1])
-        last = np.minimum.reduce([ticks.latest, horizon, np.where(draft.end <= ticks.due, ticks.due, FOREVER)])
-        mirror = timing._replace(
-            earliest=-last,
-            latest=-ticks.earliest,
-            horizon=np.full(len(ticks.cost), FOREVER),
-            before_first=timing.after_first,
-            before=timing.after,
-            after_first=timing.before_first,
-            after=timing.before,
-        )
-        diary, mirrored = self._booked(-draft.end, draft.crew, mirrored=True)
-        order = np.argsort(mirrored.start, kind="stable")
-        mirrored.end[~self.placed] = -FOREVER  # a follower that is left out holds nothing up
-        shifting.advance(diary, mirror, mirrored, order[(self.placed & ~self.is_at_home)[order]])
-        return -mirrored.end
-
-    def _urgency(self, is_late: Array) -> Array:
-        """A rank for the late jobs by their cost, which the jobs before them share; 0 for the others."""
-        ticks, urgency = self.ticks, np.zeros(len(is_late), np.int64)
-        late = np.flatnonzero(is_late)
-        urgency[late[np.lexsort((-ticks.due[late], ticks.penalty[late], ticks.late_penalty[late]))]] = 1 + np.arange(
-            len(late)
-        )
-        for first, second in ticks.arcs_from_the_last().tolist():
-            urgency[first] = max(urgency[first], urgency[second])
-        return urgency
-
-    def _pull_forward(self, diary: Diary, draft: Draft, urgency: Array) -> Draft:
-        ticks, is_away = self.ticks, self.wishes.home_start >= 0
-        keys = np.argsort(ticks.order), np.minimum(ticks.due, ticks.latest), ticks.earliest, -urgency, ~is_away
-        order, may_move = np.lexsort((*keys, ~self.placed)), ~self.is_at_home & ~ticks.pinned
-        order = order[may_move[order]]
-        shifting.prefer(diary, self.timing, draft, self.wishes, order[self.placed[order]])
-        may_be_added = ~self.placed & (ticks.duration <= self._longest_gaps(diary)[ticks.skill])
-        shifting.prefer(diary, self.timing, draft, self.wishes, order[may_be_added[order]])
-        may_move &= draft.start < FOREVER
-        for _ in range(PASSES_IN_ORDER_OF_TIME):
-            order = np.lexsort((draft.start, -urgency))
-            shifting.prefer(diary, self.timing, draft, self.wishes, order[may_move[order]])
-        may_wait = may_move & (urgency == 0) & (self.wishes.target == FOREVER) & (draft.start != self.wishes.home_start)
-        shifting.level(diary, self.timing, draft, self.wishes, np.flatnonzero(may_wait), self._patience())
+        shifting.book_all(draft, np.argsort(start, kind="stable")[: self._is_placed.sum()])
         return draft
 
-    def _longest_gaps(self, diary: Diary) -> Array:
+    def _latest_starts(self, times: Times) -> IntArray:
+        """Put each job off as far as it goes at no cost. That is to start it as soon as it can, with time reversed."""
+        data = self._data
+        horizon = np.minimum.reduceat(data.teams.horizon[times.crew], data.jobs.first_seat[:-1])
+        latest = np.minimum(data.jobs.latest, horizon)
+        latest = np.where(times.end <= self._due, np.minimum(latest, self._due), latest)
+        mirrored = self._booked(_mirrored(data, latest), -times.end, times.crew)
+        order = np.argsort(mirrored.times.start, kind="stable")
+        mirrored.times.end[~self._is_placed] = -FOREVER  # a successor that is left out holds nothing up
+        shifting.advance(mirrored, order[(self._is_placed & ~self._stays)[order]])
+        return -mirrored.times.end
+
+    def _urgency(self, is_late: BoolArray) -> IntArray:
+        """A rank from 1 up for the late jobs, by their cost, which their predecessors share; 0 for the others."""
+        data = self._data
+        late = np.flatnonzero(is_late)
+        cheapest_first = np.lexsort((-self._due[late], data.jobs.penalty[late], data.end_costs.highest()[late]))
+        urgency = np.zeros(data.num_jobs, np.int64)
+        urgency[late[cheapest_first]] = 1 + np.arange(len(late))
+        for arc in data.precedences.arcs_backwards():
+            urgency[arc.predecessor] = max(urgency[arc.predecessor], urgency[arc.successor])
+        return urgency
+
+    def _pull_forward(self, draft: Draft, urgency: IntArray) -> None:
+        data = self._data
+        wishes = self._wishes
+        times = draft.times
+        may_move = ~self._stays & ~data.is_pinned
+        deadline = np.minimum(self._due, data.jobs.latest)
+        order = np.lexsort((data.precedences.rank, deadline, data.jobs.earliest, -urgency, ~wishes.previous.is_placed))
+        shifting.prefer(draft, wishes, order[(may_move & self._is_placed)[order]])
+
+        may_fit = data.jobs.duration <= self._longest_gaps(draft)[data.jobs.skill]
+        shifting.prefer(draft, wishes, order[(may_move & ~self._is_placed & may_fit)[order]])
+
+        may_move &= times.start < FOREVER
+        for _ in range(PASSES_IN_ORDER_OF_TIME):
+            order = np.lexsort((times.start, -urgency))
+            shifting.prefer(draft, wishes, order[may_move[order]])
+
+        may_wait = may_move & (urgency == 0) & (wishes.target == NO_TARGET) & (times.start != wishes.previous.start)
+        shifting.level(draft, wishes, np.flatnonzero(may_wait), self._patience())
+
+    def _longest_gaps(self, draft: Draft) -> IntArray:
         """For each skill, the most working time that a team has between two jobs. A longer job need not look for room."""
-        ticks = self.ticks
-        longest = np.zeros(ticks.skill_count, np.int64)
-        for team, skills in enumerate(ticks.team_skills):
-            booked = slice(diary.first[team], diary.first[team] + diary.filled[team])
-            jobs = np.column_stack([diary.start[booked], diary.end[booked]])
-            gaps = periods.complement(periods.union([jobs]), ticks.earliest.min(), ticks.horizon[team])
-            worked = periods.worked_by(ticks.work[ticks.calendar[team]], gaps)
+        data = self._data
+        timelines = draft.timelines
+        first_opening = data.jobs.earliest.min()
+        longest = np.zeros(data.num_skills, np.int64)
+        for team, skills in enumerate(map(list, data.teams.skills)):
+            entries = slice(timelines.first[team], timelines.stop[team])
+            taken = periods.union([np.column_stack([timelines.start[entries], timelines.end[entries]])])
+            gaps = periods.complement(taken, first_opening, data.teams.horizon[team])
+            worked = periods.worked_by(data.calendars[data.teams.calendar[team]], gaps)
             longest[skills] = np.maximum(longest[skills], np.diff(worked).max(initial=0))
         return longest
 
     def _patience(self) -> int:
         """How long a job may wait for the sake of an even load: a day in a plan with shifts, and else about one job."""
-        has_breaks = any(len(work) > 1 for work in self.ticks.work)
-        return int(max(np.median(self.ticks.duration), 24 * self.ticks.scale * has_breaks))
+        data = self._data
+        patience = float(np.median(data.jobs.duration))
+        if any(len(work) > 1 for work in data.calendars):
+            patience = max(patience, HOURS_TO_WAIT_WITH_SHIFTS * data.axis.scale)
+        return int(patience)
 
-    def best(self) -> Draft:
-        diary, draft = self._booked(*self.given)
-        is_late = self.placed & ~self.is_at_home & (draft.end > self.ticks.due)
-        urgency, drafts = self._urgency(is_late), []
-        if is_late.any():
-            drafts.append(self._pull_forward(*self._booked(self._put_off(draft), draft.crew), urgency))
-        drafts.append(self._pull_forward(diary, draft, urgency))
 
-        def rank(draft: Draft) -> tuple[float, ...]:
-            ticks, weight = self.ticks, self.ticks.late_penalty[is_late] + 1e-3
-            costs = np.where(draft.start == FOREVER, ticks.penalty, ticks.late_penalty * (draft.end > ticks.due))
-            return costs.sum(), -(draft.start == self.wishes.home_start).sum(), weight @ draft.end[is_late]
+def _targets(data: ProblemData) -> IntArray:
+    hours = np.array([np.nan if job.target is None else job.target for job in data.instance.jobs])
+    return np.where(np.isnan(hours), NO_TARGET, data.axis.ticks(np.nan_to_num(hours).clip(0, 1e9)))
 
-        return min(drafts, key=rank)
+
+def _mirrored(data: ProblemData, latest: IntArray) -> ProblemData:
+    """The data with time running backwards, as far as a draft reads them. Each job is to end by `latest`."""
+
+    def reversed_in_time(sets: list[IntArray]) -> list[IntArray]:
+        return [-spans[::-1, ::-1] for spans in sets]
+
+    arcs = data.precedences
+    return replace(
+        data,
+        jobs=data.jobs._replace(earliest=-latest, latest=-data.jobs.earliest),
+        precedences=replace(arcs, predecessor=arcs.successor, successor=arcs.predecessor, order=arcs.order[::-1]),
+        teams=data.teams._replace(
+            horizon=np.full(data.num_teams, FOREVER), blocked=reversed_in_time(data.teams.blocked)
+        ),
+        calendars=reversed_in_time(data.calendars),
+        machine_blocked=reversed_in_time(data.machine_blocked),
+    )
 
 
 def polished(instance: AnnualPlan, schedule: Schedule, earlier: Schedule | None) -> Schedule:
     """It costs no more. Jobs that do not move keep their starts to the last digit."""
     if not instance.teams:
         return schedule
-    ticks = RuleTicks(instance, plans=[schedule, earlier])
-    given, home = ticks.placement(schedule), ticks.placement(earlier)
-    draft = _Polish(ticks, given, home).best()
-    found = Placement(np.where(draft.start == FOREVER, -1, draft.start), draft.crew)
+    data = problem_data(instance, plans=[schedule, earlier])
+    given = placement_of(data, schedule)
+    previous = placement_of(data, earlier)
+    found = _Polish(data, given, previous).best()
     kept = []
-    for plan, placement in ((schedule, given), (earlier, home)):
-        is_same = (found.start == placement.start) & (found.start >= 0)
-        is_same &= np.logical_and.reduceat(found.crew == placement.crew, ticks.crew_first[:-1])
-        names = {instance.jobs[j].id for j in np.flatnonzero(is_same).tolist()}
-        kept += [entry for entry in plan.jobs if entry.job in names] if plan else []
-    return ticks.schedule(found, kept)
+    for plan, placement in ((schedule, given), (earlier, previous)):
+        if plan is not None:
+            unmoved = {instance.jobs[job].id for job in np.flatnonzero(stand_alike(data, found, placement)).tolist()}
+            kept += [entry for entry in plan.jobs if entry.job in unmoved]
+    return schedule_of(data, found, kept=kept)

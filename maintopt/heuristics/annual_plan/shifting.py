@@ -2,190 +2,272 @@
 
 from typing import NamedTuple
 
-from maintopt.instances.annual_plan.periods import FOREVER
-from maintopt.kernels.diaries import Diary, Timing, enter, first_fit, limits, span, strike
-from maintopt.runtime.jit import Array, inner, kernel, whole
+import numpy as np
 
-TEAMS_COMPARED = 8
+from maintopt.instances.annual_plan import ragged
+from maintopt.instances.annual_plan.arrays import ProblemData
+from maintopt.instances.annual_plan.periods import FOREVER
+from maintopt.instances.annual_plan.placement import Placement
+from maintopt.instances.annual_plan.ragged import Ragged
+from maintopt.instances.array_types import BoolArray, FloatArray, IntArray
+from maintopt.kernels.annual_plan.first_fit import (
+    Calendars,
+    Tasks,
+    Times,
+    first_fit,
+    first_span,
+    insert,
+    remove,
+    seats_of,
+    window_of,
+)
+from maintopt.kernels.annual_plan.timelines import Timelines, is_full
+from maintopt.runtime.jit import inner, kernel, whole
+
+TEAMS_COMPARED = 8  # the least loaded ones, besides as many as the crew has
 UNEVEN = 0.88  # a team with less than this share of the load of another should get more
 MOST_TRIES_FOR_A_CREW = 30
+NO_TARGET = FOREVER
 
 
 class Draft(NamedTuple):
-    start: Array
-    end: Array
-    crew: Array
-    load: Array  # of each team
+    """A plan that is being polished, with all that limits it."""
+
+    times: Times
+    load: FloatArray  # by team: the ticks that it works
+    timelines: Timelines
+    calendars: Calendars
+    tasks: Tasks
 
 
-class Wishes(NamedTuple):
-    skill: Array
-    teams_first: Array  # for each skill, the teams that may be used
-    teams: Array
-    due: Array
-    target: Array  # FOREVER for none
-    home_start: Array  # -1 for none
-    home_crew: Array
-    room: Array  # three rows as long as all teams and a crew together
+class Preferences(NamedTuple):
+    skill: IntArray  # by job
+    due: IntArray  # by job
+    target: IntArray  # by job: its best start, or NO_TARGET
+    previous: Placement  # an earlier plan
+    teams_of_skill: Ragged  # those that may be used
+    # Scratch, each as long as all teams and a crew together.
+    candidates: IntArray
+    crew: IntArray
+    ends: IntArray
+
+
+def make_preferences(data: ProblemData, may_use: BoolArray, target: IntArray, previous: Placement) -> Preferences:
+    """`may_use` is by skill and team."""
+    candidates, crew, ends = np.zeros((3, data.num_teams + data.crew_size.max() + 1), np.int64)
+    return Preferences(
+        skill=data.jobs.skill,
+        due=data.end_costs.due(),
+        target=target,
+        previous=previous,
+        teams_of_skill=ragged.from_lists(map(np.flatnonzero, may_use)),
+        candidates=candidates,
+        crew=crew,
+        ends=ends,
+    )
 
 
 @inner
-def _fit(diary: Diary, timing: Timing, job: int, crew: Array, low: int, high: int) -> tuple[int, int]:
+def _first_fit(draft: Draft, job: int, crew: IntArray, earliest: int, latest: int) -> tuple[int, int]:
     for team in crew:
-        high = min(high, timing.horizon[team])
-        if diary.first[team] + diary.filled[team] == diary.first[team + 1]:  # its line is full
+        if is_full(draft.timelines, team):
             return FOREVER, FOREVER
-    return first_fit(diary, crew, len(crew), timing.machine[job], timing.duration[job], timing.pausable[job], low, high)
+    return first_fit(draft.calendars, draft.timelines, draft.tasks, job, crew, earliest, latest)
 
 
 @inner
-def _book(diary: Diary, timing: Timing, draft: Draft, job: int, sign: int) -> None:
-    """Enter a job, or with a `sign` of -1 strike it."""
-    if draft.start[job] < FOREVER:
-        crew = draft.crew[timing.crew_first[job] : timing.crew_first[job + 1]]
-        if sign > 0:
-            enter(diary, crew, timing.machine[job], draft.start[job], draft.end[job])
-        else:
-            strike(diary, crew, timing.machine[job], draft.start[job], draft.end[job])
-        for team in crew:
-            draft.load[team] += sign * float(timing.duration[job])
-
-
-@kernel
-def book_all(diary: Diary, timing: Timing, draft: Draft, in_order: Array) -> None:
-    """Enter the jobs where they start, and fill in their ends."""
-    for job in in_order:
-        crew, start = draft.crew[timing.crew_first[job] : timing.crew_first[job + 1]], draft.start[job]
-        draft.end[job] = start + timing.duration[job]
-        if timing.pausable[job] and timing.duration[job]:
-            draft.end[job] = span(
-                diary, crew, len(crew), timing.duration[job], timing.pausable[job], start, whole(FOREVER - 1)
-            )[1]
-        _book(diary, timing, draft, job, whole(1))
-
-
-@kernel
-def advance(diary: Diary, timing: Timing, draft: Draft, jobs: Array) -> None:
-    """Start each job as soon as it can on its own teams."""
-    for job in jobs:
-        _book(diary, timing, draft, job, whole(-1))
-        low, high = limits(timing, draft.start, draft.end, job)
-        start, end = _fit(
-            diary, timing, job, draft.crew[timing.crew_first[job] : timing.crew_first[job + 1]], low, high
-        )
-        if start < draft.start[job]:
-            draft.start[job], draft.end[job] = start, end
-        _book(diary, timing, draft, job, whole(1))
+def _book(draft: Draft, job: int) -> None:
+    if draft.times.start[job] < FOREVER:
+        insert(draft.timelines, draft.tasks, draft.times, job)
+        for team in draft.times.crew[seats_of(draft.tasks, job)]:
+            draft.load[team] += draft.tasks.duration[job]
 
 
 @inner
-def _least_loaded(draft: Draft, wishes: Wishes, job: int, most: int) -> int:
-    """Leaves them in `room[0]`, and returns how many there are."""
-    teams, count = wishes.room[0], 0
-    for team in wishes.teams[wishes.teams_first[wishes.skill[job]] : wishes.teams_first[wishes.skill[job] + 1]]:
-        at = count
-        while at and draft.load[teams[at - 1]] > draft.load[team]:
-            teams[at], at = teams[at - 1], at - 1
-        teams[at], count = team, min(count + 1, most)
-    return count
+def _unbook(draft: Draft, job: int) -> None:
+    """The job keeps its times and its crew, but takes no room."""
+    if draft.times.start[job] < FOREVER:
+        remove(draft.timelines, draft.tasks, draft.times, job)
+        for team in draft.times.crew[seats_of(draft.tasks, job)]:
+            draft.load[team] -= draft.tasks.duration[job]
 
 
 @inner
-def _soonest_crew(
-    diary: Diary, timing: Timing, wishes: Wishes, job: int, teams: Array, low: int, high: int
-) -> tuple[int, int]:
-    """Leaves a crew in `room[1]`, and returns its start and end. Of teams that are equally quick the first are taken."""
-    size, crew, ends = timing.crew_first[job + 1] - timing.crew_first[job], wishes.room[1], wishes.room[2]
-    for _ in range(MOST_TRIES_FOR_A_CREW):
-        count, last_start = 0, low
-        for place in range(len(teams)):
-            end = _fit(diary, timing, job, teams[place : place + 1], low, high if count < size else ends[size - 1] - 1)[
-                1
-            ]
-            if end < FOREVER:
-                at = count
-                while at and ends[at - 1] > end:
-                    crew[at], ends[at], at = crew[at - 1], ends[at - 1], at - 1
-                crew[at], ends[at], count = teams[place], end, min(count + 1, size)
-        if count < size:
-            break
-        for seat in range(size * (size > 1)):
-            last_start = max(last_start, _fit(diary, timing, job, crew[seat : seat + 1], low, high)[0])
-        if last_start == low:
-            return _fit(diary, timing, job, crew[:size], low, high)
-        low = last_start
-    return FOREVER, FOREVER
-
-
-@inner
-def _distance(wishes: Wishes, job: int, start: int, end: int) -> int:
-    """From where the job would best be."""
-    if start == FOREVER or wishes.target[job] == FOREVER or end > wishes.due[job]:
-        return FOREVER // 2 + end
-    return int(abs(start - wishes.target[job]))
-
-
-@inner
-def _consider(draft: Draft, wishes: Wishes, job: int, own: Array, crew: Array, start: int, end: int) -> None:
-    gain, relief = _distance(wishes, job, draft.start[job], draft.end[job]) - _distance(wishes, job, start, end), 0.0
-    if start < FOREVER and gain >= 0:
-        for seat in range(len(own)):
-            relief += draft.load[own[seat]] - draft.load[crew[seat]]
-        if gain > 0 or relief > 0:
-            _assign(draft, job, own, crew, start, end)
-
-
-@inner
-def _assign(draft: Draft, job: int, own: Array, crew: Array, start: int, end: int) -> None:
-    draft.start[job], draft.end[job] = start, end
+def _assign(times: Times, job: int, own: IntArray, crew: IntArray, start: int, end: int) -> None:
+    """`own` is the job's part of `times.crew`."""
+    times.start[job] = start
+    times.end[job] = end
     for seat in range(len(own)):
         own[seat] = crew[seat]
 
 
 @kernel
-def prefer(diary: Diary, timing: Timing, draft: Draft, wishes: Wishes, jobs: Array) -> None:
-    """Move each job home, or else nearer its target or earlier, or else to teams with less to do. Add one that is out."""
-    for job in jobs:
-        first, last = timing.crew_first[job], timing.crew_first[job + 1]
-        own, home_crew, home = draft.crew[first:last], wishes.home_crew[first:last], wishes.home_start[job]
-        _book(diary, timing, draft, job, whole(-1))
-        low, high = limits(timing, draft.start, draft.end, job)
-        if draft.end[job] <= wishes.due[job] and draft.start[job] < FOREVER:
-            high = min(high, wishes.due[job])
-        start, end = _fit(diary, timing, job, home_crew, home, high) if home >= low else (FOREVER, FOREVER)
-        if start == home:
-            _assign(draft, job, own, home_crew, start, end)
-        elif low <= high:
-            teams = wishes.room[0, : _least_loaded(draft, wishes, job, TEAMS_COMPARED + len(own))]
-            at = (
-                low if wishes.target[job] == FOREVER else max(low, min(wishes.target[job], high - timing.duration[job]))
+def book_all(draft: Draft, in_order: IntArray) -> None:
+    """Enter the jobs where they start, and fill in their ends."""
+    tasks = draft.tasks
+    times = draft.times
+    for job in in_order:
+        times.end[job] = times.start[job] + tasks.duration[job]
+        if tasks.is_pausable[job]:
+            crew = times.crew[seats_of(tasks, job)]
+            _, times.end[job] = first_span(
+                draft.calendars, crew, tasks.duration[job], tasks.is_pausable[job], times.start[job], whole(FOREVER - 1)
             )
-            step = 1 + timing.duration[job]
-            while True:  # look from the target, and then from further and further before it
-                limit = min(high, draft.end[job]) if wishes.target[job] == FOREVER else high
-                if draft.start[job] < FOREVER:
-                    start, end = _fit(diary, timing, job, own, at, limit)
-                    _consider(draft, wishes, job, own, own, start, end)
-                start, end = _soonest_crew(diary, timing, wishes, job, teams, at, limit)
-                _consider(draft, wishes, job, own, wishes.room[1], start, end)
-                if at == low or wishes.target[job] - at >= _distance(wishes, job, draft.start[job], draft.end[job]):
-                    break
-                at, step = max(low, at - step), 2 * step
-        _book(diary, timing, draft, job, whole(1))
+        _book(draft, job)
 
 
 @kernel
-def level(diary: Diary, timing: Timing, draft: Draft, wishes: Wishes, jobs: Array, patience: int) -> None:
-    """Hand each job to the teams with least to do, if they have far less, and it ends at most `patience` later."""
+def advance(draft: Draft, jobs: IntArray) -> None:
+    """Start each job as soon as it can on its own teams."""
+    times = draft.times
     for job in jobs:
-        own = draft.crew[timing.crew_first[job] : timing.crew_first[job + 1]]
-        _book(diary, timing, draft, job, whole(-1))
-        idlest, busy, idle = wishes.room[0, : _least_loaded(draft, wishes, job, len(own))], 0.0, 0.0
+        _unbook(draft, job)
+        earliest, latest = window_of(draft.tasks, times, job)
+        start, end = _first_fit(draft, job, times.crew[seats_of(draft.tasks, job)], earliest, latest)
+        if start < times.start[job]:
+            times.start[job] = start
+            times.end[job] = end
+        _book(draft, job)
+
+
+@inner
+def _least_loaded(load: FloatArray, wishes: Preferences, job: int, most: int) -> int:
+    """List at most so many teams that may do the job in `wishes.candidates`, by load. Returns how many."""
+    teams = wishes.teams_of_skill
+    chosen = wishes.candidates
+    count = 0
+    for team in teams.items[teams.first[wishes.skill[job]] : teams.first[wishes.skill[job] + 1]]:
+        place = count
+        while place > 0 and load[chosen[place - 1]] > load[team]:
+            chosen[place] = chosen[place - 1]
+            place -= 1
+        chosen[place] = team
+        count = min(count + 1, most)
+    return count
+
+
+@inner
+def _soonest_crew(
+    draft: Draft, wishes: Preferences, job: int, teams: IntArray, earliest: int, latest: int
+) -> tuple[int, int]:
+    """Leaves a crew in `wishes.crew`, and returns its start and end. Of teams that are equally quick, the first go."""
+    size = draft.tasks.first_seat[job + 1] - draft.tasks.first_seat[job]
+    crew = wishes.crew
+    ends = wishes.ends
+    for _ in range(MOST_TRIES_FOR_A_CREW):
+        count = 0
+        for index in range(len(teams)):  # keep those that would end soonest alone
+            to_beat = latest if count < size else ends[size - 1] - 1
+            _, end = _first_fit(draft, job, teams[index : index + 1], earliest, to_beat)
+            if end == FOREVER:
+                continue
+            place = count
+            while place > 0 and ends[place - 1] > end:
+                crew[place] = crew[place - 1]
+                ends[place] = ends[place - 1]
+                place -= 1
+            crew[place] = teams[index]
+            ends[place] = end
+            count = min(count + 1, size)
+        if count < size:
+            break
+        last_start = earliest
+        for seat in range(size if size > 1 else 0):
+            start, _ = _first_fit(draft, job, crew[seat : seat + 1], earliest, latest)
+            last_start = max(last_start, start)
+        if last_start == earliest:
+            return _first_fit(draft, job, crew[:size], earliest, latest)
+        earliest = last_start  # others may be quicker from there
+    return FOREVER, FOREVER
+
+
+@inner
+def _distance(wishes: Preferences, job: int, start: int, end: int) -> int:
+    """From where the job would best be. Without a target, or when it is late, sooner is better."""
+    if start == FOREVER or wishes.target[job] == NO_TARGET or end > wishes.due[job]:
+        return FOREVER // 2 + end
+    return int(abs(start - wishes.target[job]))
+
+
+@inner
+def _consider(draft: Draft, wishes: Preferences, job: int, crew: IntArray, start: int, end: int) -> None:
+    """Take a place that is nearer to where the job would best be, or as near and with teams that have less to do."""
+    times = draft.times
+    gain = _distance(wishes, job, times.start[job], times.end[job]) - _distance(wishes, job, start, end)
+    if start == FOREVER or gain < 0:
+        return
+    own = times.crew[seats_of(draft.tasks, job)]
+    relief = 0.0
+    for seat in range(len(own)):
+        relief += draft.load[own[seat]] - draft.load[crew[seat]]
+    if gain > 0 or relief > 0:
+        _assign(times, job, own, crew, start, end)
+
+
+@inner
+def _look_for_better(draft: Draft, wishes: Preferences, job: int, earliest: int, latest: int) -> None:
+    """Look from the job's target, and then from further and further before it."""
+    times = draft.times
+    own = times.crew[seats_of(draft.tasks, job)]
+    teams = wishes.candidates[: _least_loaded(draft.load, wishes, job, TEAMS_COMPARED + len(own))]
+    target = wishes.target[job]
+    time = earliest
+    if target == NO_TARGET:
+        latest = min(latest, times.end[job])
+    else:
+        time = max(earliest, min(target, latest - draft.tasks.duration[job]))
+    step = 1 + draft.tasks.duration[job]
+    while True:
+        if times.start[job] < FOREVER:
+            start, end = _first_fit(draft, job, own, time, latest)
+            _consider(draft, wishes, job, own, start, end)
+        start, end = _soonest_crew(draft, wishes, job, teams, time, latest)
+        _consider(draft, wishes, job, wishes.crew, start, end)
+        if time == earliest or target - time >= _distance(wishes, job, times.start[job], times.end[job]):
+            return
+        time = max(earliest, time - step)
+        step *= 2
+
+
+@kernel
+def prefer(draft: Draft, wishes: Preferences, jobs: IntArray) -> None:
+    """Move each job to its previous place, or else to a better time or crew. One that is out is added if it fits."""
+    times = draft.times
+    for job in jobs:
+        _unbook(draft, job)
+        earliest, latest = window_of(draft.tasks, times, job)
+        if times.start[job] < FOREVER and times.end[job] <= wishes.due[job]:
+            latest = min(latest, wishes.due[job])
+        previous_start = wishes.previous.start[job]
+        previous_crew = wishes.previous.crew[seats_of(draft.tasks, job)]
+        start = FOREVER
+        end = FOREVER
+        if previous_start >= earliest:
+            start, end = _first_fit(draft, job, previous_crew, previous_start, latest)
+        if start == previous_start:
+            _assign(times, job, times.crew[seats_of(draft.tasks, job)], previous_crew, start, end)
+        elif earliest <= latest:
+            _look_for_better(draft, wishes, job, earliest, latest)
+        _book(draft, job)
+
+
+@kernel
+def level(draft: Draft, wishes: Preferences, jobs: IntArray, patience: int) -> None:
+    """Hand each job to the teams with least to do, if they have far less, and it ends at most `patience` later."""
+    times = draft.times
+    for job in jobs:
+        _unbook(draft, job)
+        own = times.crew[seats_of(draft.tasks, job)]
+        idlest = wishes.candidates[: _least_loaded(draft.load, wishes, job, len(own))]
+        own_load = 0.0
+        their_load = 0.0
         for seat in range(len(own)):
-            busy, idle = busy + draft.load[own[seat]], idle + draft.load[idlest[seat]]
-        if idle < UNEVEN * busy:
-            low, high = limits(timing, draft.start, draft.end, job)
-            start, end = _fit(diary, timing, job, idlest, low, min(high, wishes.due[job], draft.end[job] + patience))
+            own_load += draft.load[own[seat]]
+            their_load += draft.load[idlest[seat]]
+        if their_load < UNEVEN * own_load:
+            earliest, latest = window_of(draft.tasks, times, job)
+            latest = min(latest, wishes.due[job], times.end[job] + patience)
+            start, end = _first_fit(draft, job, idlest, earliest, latest)
             if start < FOREVER:
-                _assign(draft, job, own, idlest, start, end)
-        _book(diary, timing, draft, job, whole(1))
+                _assign(times, job, own, idlest, start, end)
+        _book(draft, job)

@@ -1,223 +1,232 @@
-"""An annual plan in integer ticks, for kernels and models. The checker never reads this."""
+"""An annual plan as arrays: the one form that every search, bound and model reads. The checker never reads it.
 
-import copy
-import math
+Jobs hold resources (teams and a machine), are tied by precedences, and have a cost by end time or for being left out.
+The papers' problem is the case with no calendars, crews, precedences or late costs.
+
+Jobs and teams are numbered as in the instance. All times are whole ticks. A *seat* is one place in a job's crew.
+A pinned job is not scheduled: it blocks its teams and machine, and narrows the windows of the jobs tied to it.
+`conversion.problem_data` makes these from an instance.
+"""
+
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from maintopt.instances.annual_plan.calendar import Span, gaps, merged, touching
-from maintopt.instances.annual_plan.data import AnnualPlan, Assignment, Schedule
-from maintopt.instances.annual_plan.grid import choose_grid
-from maintopt.instances.base import TOLERANCE
+from maintopt.instances.annual_plan import ragged
+from maintopt.instances.annual_plan.data import AnnualPlan
+from maintopt.instances.annual_plan.grid import Grid
+from maintopt.instances.annual_plan.periods import FOREVER
+from maintopt.instances.annual_plan.ragged import Ragged
+from maintopt.instances.array_types import BoolArray, FloatArray, IntArray
 
-Array = np.ndarray[Any, Any]
-Spans = list[tuple[int, int]]
+NO_MACHINE = -1
+
+
+class TimeAxis(NamedTuple):
+    """Converts between an instance's hours and ticks."""
+
+    grid: Grid
+    zero: int  # the tick of hour 0. It is above 0, so that no start is negative and -1 can stand for none
+    step: int = 1  # the grid's ticks in one of ours: above 1 in coarsened data, which cannot be converted
+
+    @property
+    def scale(self) -> float:
+        """Ticks in an hour."""
+        return self.grid.scale / self.step
+
+    def ticks(self, hours: ArrayLike) -> IntArray:
+        assert self.step == 1
+        return self.grid.ticks(hours) + self.zero
+
+    def hours(self, ticks: ArrayLike) -> FloatArray:
+        assert self.step == 1
+        return self.grid.hours(np.asarray(ticks) - self.zero)
+
+
+class Jobs(NamedTuple):
+    """Each array is indexed by job."""
+
+    earliest: IntArray  # start
+    latest: IntArray  # end
+    duration: IntArray  # of the work, without pauses
+    is_pausable: BoolArray
+    penalty: FloatArray  # for leaving it out
+    skill: IntArray
+    machine: IntArray  # or NO_MACHINE
+    first_seat: IntArray  # job j has the seats from first_seat[j] up to first_seat[j + 1]
+
+
+class EndCosts(NamedTuple):
+    """A step function for each job: it pays the cost of each of its deadlines that it ends after.
+
+    Job j has the steps from first[j] up to first[j + 1], in order of time. A step may cost nothing.
+    """
+
+    first: IntArray
+    deadline: IntArray
+    cost: FloatArray
+
+    def jobs(self) -> IntArray:
+        """The job of each step."""
+        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+
+    def at(self, ends: IntArray) -> FloatArray:
+        """What each job pays if it ends then."""
+        jobs = self.jobs()
+        paid = np.where(ends[jobs] > self.deadline, self.cost, 0.0)
+        return np.bincount(jobs, paid, len(ends)).astype(float)
+
+    def paid_so_far(self) -> FloatArray:
+        """For each step, what its job pays if it ends just after that deadline."""
+        paid = self.cost.copy()
+        jobs = self.jobs()
+        for step in np.flatnonzero(jobs[1:] == jobs[:-1]):
+            paid[step + 1] += paid[step]
+        return paid
+
+    def highest(self) -> FloatArray:
+        """What each job pays if it misses all its deadlines."""
+        return self.at(np.full(len(self.first) - 1, FOREVER))
+
+    def due(self) -> IntArray:
+        """Each job's first deadline, or FOREVER."""
+        has_steps = np.diff(self.first) > 0
+        return np.where(has_steps, np.append(self.deadline, FOREVER)[self.first[:-1]], FOREVER)
+
+
+@dataclass(frozen=True)
+class Precedences:
+    """A successor is planned only if its predecessor is. On a timed arc it also starts no sooner than that ends."""
+
+    predecessor: IntArray  # by arc
+    successor: IntArray  # by arc
+    is_timed: BoolArray  # by arc: false only in a relaxation, after a job that is shorter than the tolerance
+    order: IntArray  # all jobs, each after its predecessors
+
+    @cached_property
+    def rank(self) -> IntArray:
+        """Each job's place in `order`."""
+        return np.argsort(self.order)
+
+    @cached_property
+    def predecessors(self) -> Ragged:
+        return ragged.from_pairs(self.successor, self.predecessor, len(self.order))
+
+    @cached_property
+    def successors(self) -> Ragged:
+        return ragged.from_pairs(self.predecessor, self.successor, len(self.order))
+
+    def arcs(self) -> list["Arc"]:
+        columns = (self.predecessor.tolist(), self.successor.tolist(), self.is_timed.tolist())
+        return [Arc(*row) for row in zip(*columns, strict=True)]
+
+    def arcs_backwards(self) -> list["Arc"]:
+        """The arcs out of a job come before those into it, so one pass carries a value back along every chain."""
+        return sorted(self.arcs(), key=lambda arc: -self.rank[arc.successor])
+
+
+class Arc(NamedTuple):
+    predecessor: int
+    successor: int
+    is_timed: bool
+
+
+class Teams(NamedTuple):
+    """Each field is indexed by team."""
+
+    skills: list[tuple[int, ...]]  # those that some job needs
+    cost: FloatArray  # of using it; 0 if it has a pinned job, since that cost is sunk
+    horizon: IntArray
+    calendar: IntArray  # its number in `ProblemData.calendars`
+    blocked: list[IntArray]  # the periods of its pinned jobs
 
 
 class Pool(NamedTuple):
-    """Teams that are alike in every way. A team with pinned jobs stands alone, and its cost is sunk."""
+    """Teams that are alike in every way, so that only their number counts. A team with pinned jobs stands alone."""
 
     teams: list[int]
-    cost: float
+    skills: tuple[int, ...]
+    cost: float  # of each team
     horizon: int
-    blocked: Spans
+    calendar: int
+    blocked: IntArray
+
+    @property
+    def size(self) -> int:
+        return len(self.teams)
 
 
-class Hint(NamedTuple):
-    """A relaxation's advice to the search: the jobs to keep, and how many teams of each pool to open."""
+@dataclass(frozen=True)
+class ProblemData:
+    instance: AnnualPlan
+    axis: TimeAxis
+    jobs: Jobs
+    end_costs: EndCosts
+    precedences: Precedences
+    teams: Teams
+    calendars: list[IntArray]  # the periods in which a team works. A job may pause between them
+    machine_blocked: list[IntArray]  # by machine: its downtime and its pinned jobs
+    num_skills: int
+    is_pinned: BoolArray  # by job
+    is_required: BoolArray  # by job: a pinned job waits for it. Its penalty is above `highest_cost`
+    sunk_cost: float  # of the pinned jobs and their teams
+    highest_cost: float  # no valid plan costs more
+    last_needed_hour: float  # some best plan has ended by then
 
-    wanted: Array
-    quota: Array
-    fits_machines: bool = False  # the wanted jobs are known to fit on the contested machines
+    @property
+    def num_jobs(self) -> int:
+        return len(self.is_pinned)
 
+    @property
+    def num_teams(self) -> int:
+        return len(self.teams.cost)
 
-def last_needed(instance: AnnualPlan, edges: Iterable[float]) -> int:
-    """A time by which some best plan has ended: after the last window or calendar has opened, no job need wait."""
-    fits_at_the_very_end = any(job.duration < 4 * TOLERANCE for job in instance.jobs)
-    end = instance.end() + 4 * TOLERANCE * fits_at_the_very_end
-    opened = max(*(job.earliest for job in instance.jobs), *(edge for edge in edges if edge < end), 0)
-    return math.ceil(opened + math.fsum(job.duration for job in instance.jobs)) + 1
+    @property
+    def num_machines(self) -> int:
+        return len(self.machine_blocked)
 
+    @cached_property
+    def crew_size(self) -> IntArray:
+        return np.diff(self.jobs.first_seat)
 
-class Ticks:
-    """Pinned jobs become blocked periods of their team and machine.
+    @cached_property
+    def pools(self) -> list[Pool]:
+        """A team that has none of the jobs' skills is in no pool."""
+        teams = self.teams
+        alike = defaultdict(list)
+        for team, skills in enumerate(teams.skills):
+            apart = team if len(teams.blocked[team]) else None
+            if skills:
+                alike[skills, teams.cost[team], teams.horizon[team], teams.calendar[team], apart].append(team)
+        return [self.pool_of(members) for members in alike.values()]
 
-    `bounding` ticks are for a bound: see Grid. `earlier` is a plan whose starts the ticks should hold too.
-    """
-
-    def __init__(
-        self, instance: AnnualPlan, finest_needed: int = 1, *, bounding: bool = False, earlier: Schedule | None = None
-    ) -> None:
-        self.instance = instance
-        jobs, teams = instance.jobs, instance.teams
-        absences, downtimes = instance.absences(), instance.downtimes()
-        earliest, latest, duration = np.array([(job.earliest, job.latest, job.duration) for job in jobs], float).T
-        pins = {j: job.pinned for j, job in enumerate(jobs) if job.pinned is not None}
-        calendars = {id(spans): spans for spans in (*absences.values(), *downtimes.values())}
-        edges = [t for spans in calendars.values() for span in spans for t in span]
-        edges += [t for j, pin in pins.items() for t in (pin.start, pin.start + jobs[j].duration)]
-        last = latest.max()
-        starts = [entry.start for entry in earlier.jobs if 0 <= entry.start <= last] if earlier else []
-        if bounding:
-            latest = latest.clip(max=last_needed(instance, edges))
-        horizons = np.minimum([team.horizon for team in teams], latest.max())
-        limits = np.concatenate([earliest, latest, horizons, starts])
-        grid = self.grid = choose_grid(duration, limits, np.array(edges), least=finest_needed, bounding=bounding)
-        self.scale: float = grid.scale
-        slack = grid.slack(latest)
-        shortfall = (slack - grid.ticks(duration)).clip(0) * bounding  # of jobs that are shorter than the tolerance
-        # Kernels take a start of -1 for none, so ticks count from a little before time 0.
-        self.zero = int(slack.max())
-        self.earliest, self.latest = self.at(earliest) - slack, self.at(latest) + shortfall
-        self.duration, self.horizon = (grid.ticks(duration) - slack).clip(0), self.at(horizons) + shortfall.max()
-        self.penalty = np.array([job.penalty for job in jobs], float)
-
-        machines: dict[str | None, int] = {}
-        skills: dict[str, int] = {}
-        self.machine = np.array([machines.setdefault(job.machine, len(machines)) for job in jobs], np.int64)
-        self.skill = np.array([skills.setdefault(job.skill, len(skills)) for job in jobs], np.int64)
-        self.pinned = np.zeros(len(jobs), bool)
-        self.pinned[list(pins)] = True
-        team_pins: dict[str, list[tuple[float, float]]] = defaultdict(list)
-        machine_pins: dict[str | None, list[tuple[float, float]]] = defaultdict(list)
-        for j, pin in pins.items():
-            for spans in (team_pins[pin.team], machine_pins[jobs[j].machine]):
-                spans.append((pin.start, pin.start + jobs[j].duration))
-        self.sunk = sum(team.cost for team in teams if team.id in team_pins)
-        self.machine_blocked = [self._blocked(downtimes.get(name or "", []), machine_pins[name]) for name in machines]
-
-        alike: dict[Any, int] = {}
-        self.pools: list[Pool] = []
-        self.pool = np.zeros(len(teams), np.int64)
-        self.skill_pools: list[list[int]] = [[] for _ in skills]
-        for k, team in enumerate(teams):
-            useful = frozenset(skills[skill] for skill in team.skills if skill in skills)
-            held = team.id in team_pins
-            key = k if held else (useful, self.horizon[k], team.cost, id(absences[team.id]))
-            self.pool[k] = alike.setdefault(key, len(alike))
-            if self.pool[k] == len(self.pools):
-                blocked = self._blocked(absences[team.id], team_pins.get(team.id, []))
-                for skill in useful:
-                    self.skill_pools[skill].append(len(self.pools))
-                self.pools.append(Pool([], 0.0 if held else team.cost, int(self.horizon[k]), blocked))
-            self.pools[self.pool[k]].teams.append(k)
-        self.cost = np.array([self.pools[q].cost for q in self.pool], float)
-
-    def at(self, hours: Any) -> Array:
-        return self.grid.ticks(hours) + self.zero
-
-    def hours(self, ticks: Any) -> Array:
-        return self.grid.hours(np.asarray(ticks) - self.zero)
-
-    def _blocked(self, absent: list[Span], pinned: list[Span]) -> Spans:
-        """The tolerance holds for all absences together, and for each pinned job, which it also lets move."""
-        blocked: Spans = []
-        inward = ((0, 1), (2, 3)) if self.grid.bounding else ((-0.5, 0.5), (0, 1))
-        for spans, (opening, closing) in zip((absent, pinned), inward, strict=True):
-            if spans:
-                slack = self.grid.slack(np.array(spans))
-                edges = self.at(spans) + (slack * (opening, -closing)).astype(np.int64)
-                blocked += map(tuple, edges.tolist())
-        return merged(blocked)
-
-    def coarsened(self, steps: int) -> "Ticks":
-        """A relaxation in which no window is longer than so many ticks, for a solver that could not tell finer ones apart.
-
-        Every time is rounded down, which keeps each sum of times no greater than the time that it may not pass.
-        """
-        step = int((self.latest - self.earliest)[self.placeable].max(initial=0)) // steps + 1
-        coarse = copy.copy(self)
-        coarse.earliest, coarse.latest, coarse.duration = (
-            self.earliest // step,
-            self.latest // step,
-            self.duration // step,
+    def pool_of(self, like_teams: list[int]) -> Pool:
+        team = like_teams[0]
+        return Pool(
+            teams=like_teams,
+            skills=self.teams.skills[team],
+            cost=float(self.teams.cost[team]),
+            horizon=int(self.teams.horizon[team]),
+            calendar=int(self.teams.calendar[team]),
+            blocked=self.teams.blocked[team],
         )
-        coarse.scale = self.scale / step
 
-        def spans(blocked: Spans) -> Spans:
-            return [(a // step, b // step) for a, b in blocked]
+    def seats_of(self, job: int) -> slice:
+        return slice(self.jobs.first_seat[job], self.jobs.first_seat[job + 1])
 
-        coarse.pools = [pool._replace(horizon=pool.horizon // step, blocked=spans(pool.blocked)) for pool in self.pools]
-        coarse.machine_blocked = list(map(spans, self.machine_blocked))
-        return coarse
-
-    def stretches(self, job: int, pool: int) -> Iterator[tuple[int, int]]:
-        """The free periods, long enough for the job, that its window, its machine and a team of the pool share."""
-        start, duration = int(self.earliest[job]), int(self.duration[job])
-        end = min(int(self.latest[job]), self.pools[pool].horizon)
-        if end - start < duration:
-            return
-        blocked = [*touching(self.pools[pool].blocked, start, end)]
-        blocked += touching(self.machine_blocked[self.machine[job]], start, end)
-        if not blocked or duration == 0:
-            yield start, end
-        else:
-            yield from ((int(a), int(b)) for a, b in gaps(merged(blocked), start, end) if b - a >= duration)
-
-    @cached_property
-    def options(self) -> list[tuple[int, ...]]:
-        """For each job, the pools that could do it if it were the only job. Empty for a pinned job."""
-        shared: dict[tuple[int, ...], tuple[int, ...]] = {}
-        result = []
-        roomy = self.latest - self.earliest >= self.duration
-        fields = zip(self.skill.tolist(), self.machine.tolist(), (self.earliest + self.duration).tolist(), strict=True)
-        for j, ((skill, machine, end), possible) in enumerate(
-            zip(fields, (roomy & ~self.pinned).tolist(), strict=True)
-        ):
-            pools = tuple(
-                q
-                for q in (self.skill_pools[skill] if possible else ())
-                if end <= self.pools[q].horizon
-                and (not (self.pools[q].blocked or self.machine_blocked[machine]) or any(self.stretches(j, q)))
-            )
-            result.append(shared.setdefault(pools, pools))
-        return result
-
-    @cached_property
-    def groups(self) -> dict[tuple[int, ...], Array]:
-        """The placeable jobs, by their options."""
-        jobs = defaultdict(list)
-        for j, options in enumerate(self.options):
-            jobs[options].append(j)
-        return {options: np.array(members) for options, members in jobs.items() if options}
-
-    @cached_property
-    def placeable(self) -> Array:
-        return np.array([bool(pools) for pools in self.options])
-
-    @cached_property
-    def fixed_cost(self) -> float:
-        """What every plan pays: the teams of pinned jobs, and the jobs that could never fit."""
-        return self.sunk + math.fsum(self.penalty[~self.placeable & ~self.pinned])
-
-    def schedule(self, team: Array, start: Array, priority: Array | None = None) -> Schedule:
-        """A plan from each job's team (-1: outsourced) and start, with the pinned jobs put back."""
-        jobs, teams = self.instance.jobs, self.instance.teams
-        entries: list[dict[str, Any]] = []
-        for job, k, begin in zip(jobs, team.tolist(), self.hours(start).tolist(), strict=True):
-            if job.pinned is not None:
-                entries.append({"job": job.id, "team": job.pinned.team, "start": job.pinned.start})
-            elif k >= 0:
-                entries.append({"job": job.id, "team": teams[k].id, "start": begin})
-        order = None if priority is None else [jobs[j].id for j in priority.tolist()]
-        return Schedule.model_validate({"jobs": entries, "priority": order, "origin": self.instance.origin})
-
-    def placement(self, entries: Iterable[Assignment]) -> tuple[Array, Array]:
-        """The reverse of `schedule`. Pinned jobs, and jobs or teams that the instance lacks, are left out."""
-        job_index = {job.id: j for j, job in enumerate(self.instance.jobs) if job.pinned is None}
-        team_index = {team.id: k for k, team in enumerate(self.instance.teams)}
-        team, start = np.full(len(self.penalty), -1, np.int64), np.zeros(len(self.penalty), np.int64)
-        for entry in entries:
-            if entry.job in job_index and entry.team in team_index and abs(entry.start) < 1e10:
-                j = job_index[entry.job]
-                team[j], start[j] = team_index[entry.team], round(entry.start * self.scale) + self.zero
-        return team, start
+    def in_all_seats(self, flags: BoolArray) -> BoolArray:
+        """For each job, whether the flags of all its seats are set."""
+        return np.logical_and.reduceat(flags, self.jobs.first_seat[:-1])
 
 
-def free_time(blocked: Spans, start: int, end: int) -> list[int]:
-    """The lengths of the free periods between `start` and `end`."""
-    return [int(b - a) for a, b in gaps(touching(blocked, start, end), start, end)]
+def pools_by_skill(pools: list[Pool], num_skills: int) -> list[list[int]]:
+    """For each skill, the numbers of the pools that have it."""
+    result: list[list[int]] = [[] for _ in range(num_skills)]
+    for number, pool in enumerate(pools):
+        for skill in pool.skills:
+            result[skill].append(number)
+    return result

@@ -1,1 +1,1 @@
-"""Bounds and exact models for the annual plan."""
+"""The annual plan's bounds and Pyomo models. `prover.py` is the way in, and `chain.py` lists the bounds in order."""

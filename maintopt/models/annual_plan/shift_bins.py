@@ -1,6 +1,9 @@
-"""Where jobs cannot pause, each shift is a bin: a relaxation that puts whole jobs into the shifts of pools and machines."""
+"""Where jobs cannot pause, each shift is a bin: a relaxation that puts whole jobs into the shifts of pools and machines.
 
-import itertools
+A bin's rows come from dual feasible functions (Fekete and Schepers, 2001), such as "no two jobs of over half a shift
+share it".
+"""
+
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,105 +11,140 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.instances.annual_plan.arrays import Ticks
+from maintopt.instances.annual_plan.arrays import NO_MACHINE
 from maintopt.instances.annual_plan.calendar import gaps, merged
-from maintopt.models.program import Array, Builder
+from maintopt.instances.annual_plan.periods import FOREVER
+from maintopt.models.annual_plan.intervals import Intervals, Spans
+from maintopt.models.annual_plan.master import Master, Terms
 
-FOREVER = 2**62
-MOST_JOBS_A_SHIFT = 12  # with more, whole jobs fill it almost as well as hours do
-MOST_THRESHOLDS = 12
-MOST_WAYS = 250_000
+MOST_JOBS_IN_A_SHIFT = 12  # with more, whole jobs fill it almost as well as hours do
+MOST_THRESHOLDS = 12  # functions of the last family for one bin
+MOST_OPTIONS = 250_000  # in all; the LP would not end with more
+FULL = 1 + 1e-12  # a bin's size, with room for rounding
 
 
 class Bin(NamedTuple):
-    """A stretch in which a pool, or some team of a machine's jobs, is at work."""
+    """A stretch in which a pool works, or some team of a machine's jobs does."""
 
-    owner: int
+    owner: int  # the pool or the machine
     start: int
     end: int
 
 
-class Way(NamedTuple):
+class Option(NamedTuple):
+    """A shift in which a mode can be done, as one of its teams sees it."""
+
     pool_bin: Bin
     machine_bin: Bin
 
 
-def _shares(durations: set[int], length: int) -> Iterator[dict[int, float]]:
-    """Sizes that add up to at most 1 whenever the jobs fit one bin: dual feasible functions (Fekete and Schepers, 2001)."""
-    yield {p: p / length for p in durations}
+class _Item(NamedTuple):
+    variable: int
+    duration: int
+    weight: float  # how many such items a 1 of the variable stands for
+
+
+def dual_feasible_functions(durations: set[int], length: int) -> Iterator[dict[int, float]]:
+    """Sizes for the durations, which add up to at most 1 whenever the jobs fit one bin of that length."""
+    yield {duration: duration / length for duration in durations}
     for k in (1, 2, 3):
-        yield {p: (k + 1) * p // length / k if (k + 1) * p % length else p / length for p in durations}
+        yield {duration: _in_kth_parts(duration, length, k) for duration in durations}
     # For each long job, the shortest job that finds no room beside it. The long one then counts as a whole bin.
-    short = [p for p in durations if 2 * p <= length]
-    misfits = {min((p for p in short if p + long > length), default=0) for long in durations.difference(short)}
-    for least in sorted(misfits - {0})[:: 1 + len(misfits) // MOST_THRESHOLDS]:
-        yield {p: 1.0 if p > length - least else p / length * (p >= least) for p in durations}
+    short = [duration for duration in durations if 2 * duration <= length]
+    misfits = {min((each for each in short if each + long > length), default=0) for long in durations.difference(short)}
+    for threshold in sorted(misfits - {0})[:: 1 + len(misfits) // MOST_THRESHOLDS]:
+        yield {duration: _above_threshold(duration, length, threshold) for duration in durations}
+
+
+def _in_kth_parts(duration: int, length: int, k: int) -> float:
+    """At most k jobs of over 1 / (k + 1) of the bin fit it."""
+    parts, rest = divmod((k + 1) * duration, length)
+    return parts / k if rest else duration / length
+
+
+def _above_threshold(duration: int, length: int, threshold: int) -> float:
+    if duration > length - threshold:
+        return 1.0
+    return duration / length if duration >= threshold else 0.0
+
+
+def _bin_at(owner: int, shifts: Spans, time: int) -> Bin:
+    return Bin(owner, *shifts[bisect_right(shifts, (time, FOREVER)) - 1])
 
 
 class ShiftBins:
-    def __init__(self, ticks: Ticks) -> None:
-        self.ticks = ticks
-        self.jobs: list[int] = np.flatnonzero(ticks.placeable & (ticks.duration > 0)).tolist()
-        self._free = [gaps(pool.blocked, -FOREVER, FOREVER) for pool in ticks.pools]
+    def __init__(self, intervals: Intervals) -> None:
+        self._intervals = intervals
+        self._modes: list[int] = np.flatnonzero(intervals.duration > 0).tolist()
+        self._shifts = [gaps(pool.blocked, -FOREVER, FOREVER) for pool in intervals.pools]
 
     def are_tight(self) -> bool:
         """Whether shifts are short enough, beside the jobs, to matter as bins."""
-        lengths = [end - start for free in self._free for start, end in free]
-        return bool(self.jobs) and np.median(lengths) <= MOST_JOBS_A_SHIFT * self.ticks.duration[self.jobs].mean()
+        if not self._modes:
+            return False
+        typical_shift = np.median([end - start for shifts in self._shifts for start, end in shifts])
+        return bool(typical_shift <= MOST_JOBS_IN_A_SHIFT * self._intervals.duration[self._modes].mean())
 
-    def ways(self) -> dict[int, list[Way]]:
-        """Each job's choice of shifts. Where there are too many in all, the jobs with the widest choice are left out."""
-        ways = sorted(self._all_ways().items(), key=lambda item: len(item[1]))
-        kept = np.cumsum([len(own) for _, own in ways]) <= MOST_WAYS
-        return dict(sorted(itertools.compress(ways, kept)))
+    def options(self) -> dict[int, list[Option]]:
+        """By mode. Where there are too many in all, the modes with the widest choice are left out."""
+        machine_shifts = self._machine_shifts()
+        options = {mode: self._options_of(mode, machine_shifts) for mode in self._modes}
+        narrowest_first = sorted(options, key=lambda mode: len(options[mode]))
+        totals = np.cumsum([len(options[mode]) for mode in narrowest_first])
+        kept = narrowest_first[: np.searchsorted(totals, MOST_OPTIONS, "right")]
+        return {mode: options[mode] for mode in sorted(kept)}
 
-    def _all_ways(self) -> dict[int, list[Way]]:
-        ticks, pools_of = self.ticks, defaultdict[int, set[int]](set)
-        for j in self.jobs:
-            pools_of[ticks.machine[j]].update(ticks.options[j])
-        calendars: dict[tuple[tuple[int, int], ...], int] = {}
-        calendar = [calendars.setdefault(tuple(free), len(calendars)) for free in self._free]
-        keys = {machine: frozenset(calendar[q] for q in pools) for machine, pools in pools_of.items()}
-        distinct = list(calendars)
-        joint = {key: merged(span for c in key for span in distinct[c]) for key in set(keys.values())}
+    def _machine_shifts(self) -> dict[int, Spans]:
+        """For each machine, when some team of its jobs works."""
+        numbers: dict[tuple[tuple[int, int], ...], int] = {}
+        calendar_of_pool = [numbers.setdefault(tuple(shifts), len(numbers)) for shifts in self._shifts]
+        distinct = list(numbers)
+        calendars = defaultdict(set)
+        for mode in self._modes:
+            own = (calendar_of_pool[pool] for pool in self._intervals.able_pools[mode])
+            calendars[int(self._intervals.machine[mode])].update(own)
+        keys = {machine: frozenset(own) for machine, own in calendars.items()}
+        joint = {key: merged(shift for number in key for shift in distinct[number]) for key in set(keys.values())}
+        return {machine: joint[key] for machine, key in keys.items()}
 
-        def bin_at(owner: int, free: list[tuple[int, int]], start: int) -> Bin:
-            return Bin(owner, *free[bisect_right(free, (start, FOREVER)) - 1])
+    def _options_of(self, mode: int, machine_shifts: dict[int, Spans]) -> list[Option]:
+        machine = int(self._intervals.machine[mode])
+        options = (
+            Option(_bin_at(pool, self._shifts[pool], start), _bin_at(machine, machine_shifts[machine], start))
+            for pool in self._intervals.able_pools[mode]
+            for start, _ in self._intervals.stretches(mode, pool)
+        )
+        return list(dict.fromkeys(options))
 
-        return {
-            j: list(
-                dict.fromkeys(
-                    Way(bin_at(q, self._free[q], start), bin_at(machine, joint[keys[machine]], start))
-                    for q in ticks.options[j]
-                    for start, _ in ticks.stretches(j, q)
-                )
-            )
-            for j, machine in zip(self.jobs, ticks.machine[self.jobs].tolist(), strict=True)
-        }
+    def add_to(self, master: Master, options: dict[int, list[Option]]) -> None:
+        """Each seat of a chosen mode takes one of its options. The master has those modes in detail."""
+        in_pool_bin = defaultdict(list)
+        in_machine_bin = defaultdict(list)
+        for mode, own in options.items():
+            crew_size = int(self._intervals.crew_size[mode])
+            duration = int(self._intervals.duration[mode])
+            seats = [master.builder.variable(upper=crew_size, integer=True) for _ in own]
+            master.builder.row([(master.chosen[mode], -crew_size), *((each, 1) for each in seats)], lower=0, upper=0)
+            for option, variable in zip(own, seats, strict=True):
+                in_pool_bin[option.pool_bin].append(_Item(variable, duration, 1.0))
+                if option.machine_bin.owner != NO_MACHINE:
+                    in_machine_bin[option.machine_bin].append(_Item(variable, duration, 1 / crew_size))
+        for shift, items in in_pool_bin.items():
+            for load in _loads(shift, items):
+                master.add_capacity_row(load, 0, {shift.owner: FULL})
+        for shift, items in in_machine_bin.items():
+            for load in _loads(shift, items):
+                if sum(size for _, size in load) > 1 + 1e-9 or any(item.weight < 1 for item in items):
+                    master.builder.row(load, upper=FULL)
 
-    def _add_bin(self, builder: Builder, room: Bin, contents: list[tuple[int, int]], teams: int | None = None) -> None:
-        """`contents` are jobs with their variables, and `teams` is the variable that counts the bins."""
-        duration = {j: int(self.ticks.duration[j]) for j, _ in contents}
-        length, seen = min(room.end - room.start, sum(duration.values())), list[dict[int, float]]()
-        for share in _shares(set(duration.values()), length):
-            if share not in seen and (not seen or any(share[p] > seen[0][p] for p in share)):
-                seen.append(share)
-                terms = [(variable, share[duration[j]]) for j, variable in contents if share[duration[j]]]
-                if teams is not None:
-                    builder.row([*terms, (teams, -1 - 1e-12)], upper=0)
-                elif sum(value for _, value in terms) > 1 + 1e-9:
-                    builder.row(terms, upper=1 + 1e-12)
 
-    def add_to(self, builder: Builder, ways: dict[int, list[Way]], dropped: Array, opened: list[int]) -> None:
-        """Both kinds of bin, in a model that has a variable for each job left out and for each pool's teams."""
-        in_pool, on_machine = defaultdict(list), defaultdict(list)
-        for j, own in ways.items():
-            chosen = [builder.variable(integer=True) for _ in own]
-            builder.row([(variable, 1) for variable in (dropped[j], *chosen)], 1, 1)
-            for way, variable in zip(own, chosen, strict=True):
-                in_pool[way.pool_bin].append((j, variable))
-                on_machine[way.machine_bin].append((j, variable))
-        for room, held in in_pool.items():
-            self._add_bin(builder, room, held, opened[room.owner])
-        for room, held in on_machine.items():
-            self._add_bin(builder, room, held)
+def _loads(shift: Bin, items: list[_Item]) -> Iterator[Terms]:
+    """The bin's load in hours, and under each function that makes some job larger than that does."""
+    length = min(shift.end - shift.start, sum(item.duration for item in items))
+    in_hours, *others = dual_feasible_functions({item.duration for item in items}, length)
+    useful = [in_hours]
+    for sizes in others:
+        if sizes not in useful and any(size > in_hours[duration] for duration, size in sizes.items()):
+            useful.append(sizes)
+    for sizes in useful:
+        yield [(item.variable, item.weight * sizes[item.duration]) for item in items if sizes[item.duration]]

@@ -60,30 +60,25 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
     def check(self, instance: AnnualPlan, schedule: Schedule) -> Verdict:
         return check(instance, schedule)
 
-    def search(self, instance: AnnualPlan, run: Run) -> None:
-        if instance.plant_rules():
-            from maintopt.heuristics.annual_plan.rules.search import search
-        else:
-            from maintopt.heuristics.annual_plan.search import search
+    def search(self, instance: AnnualPlan, run: Run[Schedule]) -> None:
+        from maintopt.heuristics.annual_plan.search import search
 
         search(instance, run)
 
     def plain_schedule(self, instance: AnnualPlan) -> Schedule:
         return only_pins(instance)
 
-    def prove(self, instance: AnnualPlan, run: Run) -> None:
-        if instance.plant_rules():
-            from maintopt.models.annual_plan.rules.prover import prove
-        else:
-            from maintopt.models.annual_plan.prover import prove
+    def prove(self, instance: AnnualPlan, run: Run[Schedule]) -> None:
+        from maintopt.models.annual_plan.prover import prove
 
         prove(instance, run)
 
     def formulation(self, instance: AnnualPlan) -> "type[Formulation[AnnualPlan, Schedule]]":
-        from maintopt.models.annual_plan.milp import Model
-        from maintopt.models.annual_plan.rules.milp import RulesModel
+        """The paper's model wherever it has the instance's rules."""
+        from maintopt.models.annual_plan.milp import PlantModel
+        from maintopt.models.annual_plan.paper import PaperModel
 
-        return RulesModel if instance.plant_rules() else Model
+        return PlantModel if instance.plant_rules() else PaperModel
 
     def generate(self, jobs: int, seed: int, shape: AnnualPlanShape) -> AnnualPlan:
         return generate(jobs, seed, shape)
@@ -122,7 +117,7 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
             raise InputError("--freeze-before needs --initial")
         return freeze(eased(instance), initial, freeze_before)
 
-    def perform(self, method: str, instance: AnnualPlan, run: Run, parameters: Parameters) -> None:
+    def perform(self, method: str, instance: AnnualPlan, run: Run[Schedule], parameters: Parameters) -> None:
         """An earlier plan need not be valid any more."""
         chosen = self.method(method)
         if method not in methods.COMMON:
@@ -135,7 +130,7 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
             chosen.run(instance, run.within(run.left() - seconds_needed(instance, run)), parameters)
             apply_preferences(instance, run)
 
-    def _auto(self, instance: AnnualPlan, run: Run, parameters: Robustness) -> None:
+    def _auto(self, instance: AnnualPlan, run: Run[Schedule], parameters: Robustness) -> None:
         if not parameters.deviation:
             return methods.auto(self, instance, run)
         from maintopt.problems.annual_plan.slack import plan_with_slack

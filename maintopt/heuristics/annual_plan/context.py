@@ -1,0 +1,43 @@
+"""What the steps of one search share: the solution, the workers, the budget and the best plan."""
+
+import math
+
+from maintopt.heuristics.annual_plan.state import Plan, SearchState
+from maintopt.heuristics.annual_plan.workers import Workers
+from maintopt.instances.annual_plan import Schedule
+from maintopt.instances.annual_plan.advice import Advice
+from maintopt.instances.array_types import IntArray
+from maintopt.runtime.run import Run
+
+
+class SearchContext:
+    """`halt` is the run's flag for kernels. Only a search that `reports` hands its plans to the ledger, and takes advice."""
+
+    def __init__(self, state: SearchState, first: Plan, run: Run[Schedule], halt: IntArray, *, reports: bool) -> None:
+        self.state = state
+        self.run = run
+        self.halt = halt
+        self.reports = reports
+        self.workers = Workers(state, run.workers, run.seed)
+        self.num_moves = 0  # by each worker
+        self.best = first
+        self.keep(first)
+
+    def moves_left(self) -> float:
+        if self.halt[0]:
+            return 0
+        return math.inf if self.run.iterations is None else self.run.iterations - self.num_moves
+
+    def advice(self) -> Advice | None:
+        advice = self.run.ledger.hint
+        return advice if self.reports and isinstance(advice, Advice) else None
+
+    def keep(self, plan: Plan) -> bool:
+        """Make a plan the best, unless it is worse. True if it is better."""
+        is_better = plan.rank() < self.best.rank()
+        if plan.rank() <= self.best.rank():
+            self.best = plan
+        is_valid = plan.placement.is_placed[self.state.data.is_required].all()
+        if self.reports and plan.cost < self.run.ledger.objective and is_valid:
+            self.run.ledger.offer(plan.cost, lambda: self.state.schedule(plan))
+        return is_better

@@ -1,0 +1,69 @@
+"""An annual plan in longer ticks: for a search on slots, or for a solver that could not tell finer times apart."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from maintopt.instances.annual_plan import periods
+from maintopt.instances.annual_plan.arrays import ProblemData
+from maintopt.instances.array_types import IntArray
+
+
+class _Rounding:
+    """From fine ticks to coarse ones. Hour 0 lies on both."""
+
+    def __init__(self, fine_zero: int, step: int) -> None:
+        self._fine_zero = fine_zero
+        self._step = step
+        self.zero = fine_zero // step + 2
+
+    def down(self, ticks: IntArray) -> IntArray:
+        return (ticks - self._fine_zero) // self._step + self.zero
+
+    def up(self, ticks: IntArray) -> IntArray:
+        return self.down(ticks + self._step - 1)
+
+    def periods_down(self, spans: IntArray) -> IntArray:
+        return periods.union([self.down(spans)]) if len(spans) else spans
+
+    def periods_outward(self, spans: IntArray) -> IntArray:
+        return periods.union([np.column_stack([self.down(spans[:, 0]), self.up(spans[:, 1])])]) if len(spans) else spans
+
+    def periods_inward(self, spans: IntArray) -> IntArray:
+        return periods.union([np.column_stack([self.up(spans[:, 0]), self.down(spans[:, 1])])])
+
+
+def coarsened(data: ProblemData, step: int, *, relaxed: bool) -> ProblemData:
+    """The same data, with one tick for each `step` ticks.
+
+    If `relaxed`, every plan has a like one here: times are rounded down, and a tick is worked if any of it is.
+    Otherwise every plan here is a valid one.
+    """
+    rounding = _Rounding(data.axis.zero, step)
+    jobs = data.jobs
+    if relaxed:
+        earliest = rounding.down(jobs.earliest)
+        duration = jobs.duration // step
+        round_work = rounding.periods_outward
+        round_blocked = rounding.periods_down
+    else:
+        earliest = rounding.up(jobs.earliest)
+        duration = (jobs.duration + step - 1) // step
+        round_work = rounding.periods_inward
+        round_blocked = rounding.periods_outward
+    return replace(
+        data,
+        axis=data.axis._replace(zero=rounding.zero, step=data.axis.step * step),
+        jobs=jobs._replace(
+            earliest=earliest,
+            latest=rounding.down(jobs.latest),
+            duration=duration,
+            is_pausable=jobs.is_pausable & (duration > 0),
+        ),
+        end_costs=data.end_costs._replace(deadline=rounding.down(data.end_costs.deadline)),
+        teams=data.teams._replace(
+            horizon=rounding.down(data.teams.horizon), blocked=[round_blocked(spans) for spans in data.teams.blocked]
+        ),
+        calendars=[round_work(spans) for spans in data.calendars],
+        machine_blocked=[round_blocked(spans) for spans in data.machine_blocked],
+    )
