@@ -11,6 +11,7 @@ from numba.core import event
 
 from maintopt.instances.array_types import WordArray
 from maintopt.runtime import clock
+from maintopt.runtime.linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = np.ndarray[Any, Any]
@@ -42,7 +43,7 @@ def inner(function: Function, **options: Any) -> Function:
 
     Pass it whole(-1), not a bare -1: numba compiles a function once more for each literal.
     """
-    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS, **options)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, pipeline_class=LinkOnlyCompiler, _nrt=False, **_OPTIONS, **options)(function))
 
 
 def inlined(function: Function) -> Function:
