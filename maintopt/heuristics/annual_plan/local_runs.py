@@ -25,9 +25,9 @@ class LocalRuns:
         self._slot_data = slot_data or search.state.slot_data
         self._failures = np.zeros(search.state.data.num_jobs, np.int64)
 
-    def run_once(self, worker: Worker, job: int, costly: IntArray, patience: int) -> RunResult:
+    def run_once(self, worker: Worker, job: int, patience: int) -> RunResult:
         search = self._search
-        run = LocalRun(job=job, patience=patience, costly=costly)
+        run = LocalRun(job=job, patience=patience)
         return anneal_locally(self._slot_data, search.state.solution, worker.move, worker.run_state, run, search.halt)
 
     def draw_patience(self, worker: Worker, failures: int) -> int:
@@ -42,13 +42,14 @@ class LocalRuns:
             own = worker.own(costly)
             if not len(own):
                 return
+            worker.run_state.costly.assign(own)
             chances = odds[own] / np.sqrt(1 + self._failures[own])
             moves_left = num_moves
             for job in worker.rng.choice(own, 1 + num_moves // SHORTEST_PATIENCE, p=chances / chances.sum()).tolist():
                 if moves_left <= 0 or self._search.halt[0]:
                     return
                 patience = min(self.draw_patience(worker, self._failures[job]), num_moves * 5)
-                result = self.run_once(worker, job, own, patience)
+                result = self.run_once(worker, job, patience)
                 moves_left -= result.num_moves + MOVES_FOR_A_CALL
                 self._failures[job] = 0 if result.gain > 0 else self._failures[job] + 1
 

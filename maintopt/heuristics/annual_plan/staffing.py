@@ -141,6 +141,7 @@ class Staffing:
         state = search.state
         worker = search.workers.alone()
         costly = state.costly_jobs(plan)
+        worker.run_state.costly.assign(costly)
         rise = plan.job_cost - before.job_cost
         hopeful = state.rng.permutation(costly[is_concerned[costly]])[:MOST_RUNS_FOR_A_NEW_TEAM]
         worse = state.rng.permutation(costly[rise[costly] > 0])
@@ -150,7 +151,7 @@ class Staffing:
             if search.moves_left() <= 0:
                 break
             patience = PATIENCE_FACTOR * self._runs.draw_patience(worker, failures)
-            result = self._runs.run_once(worker, job, costly, patience)
+            result = self._runs.run_once(worker, job, patience)
             search.num_moves += result.num_moves + MOVES_FOR_A_CALL
             prospect += result.gain - max(rise[job], 0)
             if rise[job] > 0 and prospect < 0:

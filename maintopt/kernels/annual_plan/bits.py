@@ -59,11 +59,6 @@ def is_set(words: IntArray, row: int, at: int) -> bool:
 
 
 @inner
-def flip(words: IntArray, row: int, at: int) -> None:
-    words[row + (at >> 6)] ^= np.int64(1) << (at & 63)
-
-
-@inner
 def flip_range(words: IntArray, row: int, at: int, limit: int) -> None:
     """Flip the bits from `at` up to, but not including, `limit`."""
     words[row + (at >> 6)] ^= ~(-1 << (at & 63))  # those before `at` are flipped twice
@@ -113,6 +108,9 @@ def past_set(words: IntArray, row: int, at: int, count: int) -> int:
         count -= count_ones(word)
         index += 1
         word = words[row + index]
+    first = lowest_one(word)
+    if count_ones((word >> first) & ~(-2 << (count - 1))) == count:  # they stand in a row, as they mostly do
+        return 64 * index + first + count
     for _ in range(count - 1):
         word &= word - 1  # clears the lowest 1
     return 64 * index + lowest_one(word) + 1

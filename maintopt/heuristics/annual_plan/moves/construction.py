@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from maintopt.heuristics.annual_plan.moves.costs import is_moved, job_cost
+from maintopt.heuristics.annual_plan.moves.costs import differs, is_moved, job_cost
 from maintopt.heuristics.annual_plan.moves.insertion import EARLIEST, Workspace, insert_at
 from maintopt.heuristics.annual_plan.moves.recreate import (
     are_all_placed,
@@ -37,12 +37,8 @@ def load(data: SlotData, solution: Solution, space: Workspace, plan: Placement, 
     jobs = data.jobs
     positions = solution.positions
     for job in range(len(in_order)):
-        if positions.start[job] != LEFT_OUT:
-            differs = positions.start[job] != plan.start[job]
-            for seat in range(jobs.first_seat[job], jobs.first_seat[job + 1]):
-                differs |= positions.crew[seat] != plan.crew[seat]
-            if differs:
-                remove(jobs, data.resources, solution, job)
+        if positions.start[job] != LEFT_OUT and differs(jobs.first_seat, positions, plan.start, plan.crew, job):
+            remove(jobs, data.resources, solution, job)
     for job in in_order:
         is_placed = positions.start[job] != LEFT_OUT
         is_ready = are_all_placed(jobs.predecessors, positions, job)

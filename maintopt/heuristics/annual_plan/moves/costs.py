@@ -96,15 +96,19 @@ def excess_cost(costs: Costs, positions: Positions, job: int) -> float:
 
 
 @inner
+def differs(first_seat: IntArray, positions: Positions, start: IntArray, crew: IntArray, job: int) -> bool:
+    """Whether the job has another start or crew than in those arrays."""
+    is_different = positions.start[job] != start[job]
+    for seat in range(first_seat[job], first_seat[job + 1]):
+        is_different |= positions.crew[seat] != crew[seat]
+    return bool(is_different)
+
+
+@inner
 def is_moved(costs: Costs, first_seat: IntArray, positions: Positions, job: int) -> bool:
     """Whether the earlier plan has the job, and not as it is now."""
     previous = costs.previous
-    if previous.start[job] == LEFT_OUT:
-        return False
-    differs = positions.start[job] != previous.start[job]
-    for seat in range(first_seat[job], first_seat[job + 1]):
-        differs |= positions.crew[seat] != previous.crew[seat]
-    return bool(differs)
+    return previous.start[job] != LEFT_OUT and differs(first_seat, positions, previous.start, previous.crew, job)
 
 
 @inner

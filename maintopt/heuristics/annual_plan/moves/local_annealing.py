@@ -37,6 +37,7 @@ NO_JOB = -1
 class RunState(NamedTuple):
     """One worker's scratch space."""
 
+    costly: JobSet  # it has all of the worker's jobs that cost more than their lower bounds, and some that once did
     since_best: UndoLog
     open_jobs: JobSet
     pressed: JobSet  # the jobs whose weight has grown
@@ -45,9 +46,8 @@ class RunState(NamedTuple):
 
 
 class LocalRun(NamedTuple):
-    job: int
+    job: int  # it begins with the costly jobs that compete with this one
     patience: int  # it ends after so many moves with no gain
-    costly: IntArray  # the jobs among which its rivals are
 
 
 class RunResult(NamedTuple):
@@ -58,6 +58,7 @@ class RunResult(NamedTuple):
 def make_run_state(data: SlotData) -> RunState:
     num_jobs = len(data.jobs.skill)
     return RunState(
+        costly=make_job_set(num_jobs),
         since_best=make_undo_log(data),
         open_jobs=make_job_set(num_jobs),
         pressed=make_job_set(num_jobs),
@@ -76,16 +77,17 @@ def _compete(jobs: SlotJobs, one: int, other: int, no_machine: int) -> bool:
 
 
 @inner
-def _open_rivals(data: SlotData, positions: Positions, open_jobs: JobSet, run: LocalRun) -> float:
+def _open_rivals(data: SlotData, positions: Positions, state: RunState, run: LocalRun) -> float:
     """Open the run's job and its rivals. Returns the mean of what they cost above their lower bounds."""
     total = 0.0
-    for job in run.costly:
+    for index in range(state.costly.size[0]):
+        job = state.costly.jobs[index]
         if _compete(data.jobs, job, run.job, data.resources.num_machines):
             excess = excess_cost(data.costs, positions, job)
             if excess > 0:
-                add(open_jobs, job)
+                add(state.open_jobs, job)
                 total += excess * data.costs.weight[job]
-    return total / max(1, open_jobs.size[0])
+    return total / max(1, state.open_jobs.size[0])
 
 
 @inner
@@ -133,6 +135,7 @@ def _record_move(data: SlotData, positions: Positions, log: UndoLog, state: RunS
             change -= costs.moving_cost
         if excess_cost(costs, positions, job) > 0:
             add(state.open_jobs, job)
+            add(state.costly, job)
     clear(log.touched)
     return change
 
@@ -149,7 +152,7 @@ def anneal_locally(
     weight = data.costs.weight
     noise = 1e-3 * data.costs.moving_cost
     # No one temperature or pressure suits all instances, so each run draws its own, over a wide range.
-    typical_excess = _open_rivals(data, solution.positions, state.open_jobs, run)
+    typical_excess = _open_rivals(data, solution.positions, state, run)
     warmest = typical_excess * 10.0 ** (-2.0 + 1.5 * uniform(rng))
     pressure = typical_excess * 10.0 ** (-3.0 + 2.0 * uniform(rng)) if uniform(rng) < CHANCE_OF_PRESSURE else 0.0
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from maintopt.heuristics.annual_plan.moves.insertion import window_of
 from maintopt.heuristics.annual_plan.moves.removed_jobs import FORWARDS, Move, eject
 from maintopt.heuristics.annual_plan.moves.slot_data import Resources, SlotData, SlotJobs, count_seats
-from maintopt.heuristics.annual_plan.moves.solution import Solution, holder_cell, level_row
+from maintopt.heuristics.annual_plan.moves.solution import Solution, holder_row, level_row
 from maintopt.instances.annual_plan.placement import LEFT_OUT
 from maintopt.instances.array_types import IntArray, WordArray
 from maintopt.kernels.annual_plan import bits
@@ -102,8 +102,8 @@ def _choose_crew(
 def _flexible_holder(data: SlotData, solution: Solution, rng: WordArray, pool: int, slot: int) -> int:
     """Of two random jobs that a busy pool works on in a slot, the one with the wider window."""
     num_busy = whole(solution.num_busy[pool * data.resources.num_slots + slot])
-    one = whole(solution.holder[holder_cell(data.resources, pool, below(rng, num_busy), slot)])
-    other = whole(solution.holder[holder_cell(data.resources, pool, below(rng, num_busy), slot)])
+    one = whole(solution.holder[holder_row(data.resources, pool, below(rng, num_busy)) + slot])
+    other = whole(solution.holder[holder_row(data.resources, pool, below(rng, num_busy)) + slot])
     target = data.costs.target
     return one if target[one] - data.jobs.earliest[one] > target[other] - data.jobs.earliest[other] else other
 

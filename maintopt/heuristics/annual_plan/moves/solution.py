@@ -11,7 +11,7 @@ from maintopt.instances.annual_plan.placement import LEFT_OUT, nothing_placed
 from maintopt.instances.annual_plan.slots import Slots
 from maintopt.instances.array_types import IntArray
 from maintopt.kernels.annual_plan import bits
-from maintopt.runtime.jit import inner
+from maintopt.runtime.jit import inner, whole
 
 
 class Solution(NamedTuple):
@@ -46,14 +46,56 @@ def level_row(resources: Resources, pool: int, level: int) -> int:
 
 
 @inner
-def holder_cell(resources: Resources, pool: int, level: int, slot: int) -> int:
-    return int((resources.first_level[pool] + level) * resources.num_slots + slot)
+def holder_row(resources: Resources, pool: int, level: int) -> int:
+    """Where its slots begin in `holder`."""
+    return int((resources.first_level[pool] + level) * resources.num_slots)
 
 
 @inner
 def _flip_machine(resources: Resources, solution: Solution, machine: int, start: int, end: int) -> None:
     if machine != resources.num_machines:
         bits.flip_range(solution.machine_is_free, machine * resources.num_words, start, end)
+
+
+@inner
+def _end_of_level(solution: Solution, first_cell: int, slot: int, end: int) -> int:
+    """The next slot, up to `end`, in which another number of a pool's teams is busy."""
+    level = solution.num_busy[first_cell + slot]
+    while slot < end and solution.num_busy[first_cell + slot] == level:
+        slot += 1
+    return slot
+
+
+@inner
+def _add_holder(resources: Resources, solution: Solution, pool: int, job: int, start: int, end: int) -> None:
+    first_cell = pool * resources.num_slots
+    while start < end:
+        stop = _end_of_level(solution, first_cell, start, end)
+        level = whole(solution.num_busy[first_cell + start])
+        holders = holder_row(resources, pool, level)
+        for slot in range(start, stop):
+            solution.num_busy[first_cell + slot] = level + 1
+            solution.holder[holders + slot] = job
+        bits.flip_range(solution.at_most_busy, level_row(resources, pool, level), start, stop)
+        start = stop
+
+
+@inner
+def _drop_holder(resources: Resources, solution: Solution, pool: int, job: int, start: int, end: int) -> None:
+    """In each slot, the pool's top holder takes the job's level."""
+    first_cell = pool * resources.num_slots
+    while start < end:
+        stop = _end_of_level(solution, first_cell, start, end)
+        level = whole(solution.num_busy[first_cell + start]) - 1
+        top_holders = holder_row(resources, pool, level)
+        for slot in range(start, stop):
+            solution.num_busy[first_cell + slot] = level
+            own = top_holders + slot
+            while solution.holder[own] != job:
+                own -= resources.num_slots
+            solution.holder[own] = solution.holder[top_holders + slot]
+        bits.flip_range(solution.at_most_busy, level_row(resources, pool, level), start, stop)
+        start = stop
 
 
 @inner
@@ -64,28 +106,14 @@ def insert(jobs: SlotJobs, resources: Resources, solution: Solution, job: int, s
     positions.end[job] = end
     _flip_machine(resources, solution, jobs.machine[job], start, end)
     for seat in range(jobs.first_seat[job], jobs.first_seat[job + 1]):
-        pool = positions.crew[seat]
-        for slot in range(start, end):
-            level = np.int64(solution.num_busy[pool * resources.num_slots + slot])
-            solution.num_busy[pool * resources.num_slots + slot] = level + 1
-            solution.holder[holder_cell(resources, pool, level, slot)] = job
-            bits.flip(solution.at_most_busy, level_row(resources, pool, level), slot)
+        _add_holder(resources, solution, positions.crew[seat], job, start, end)
 
 
 @inner
 def remove(jobs: SlotJobs, resources: Resources, solution: Solution, job: int) -> None:
-    """Take out a placed job. In each slot, the pool's top holder takes its level."""
+    """Take out a placed job."""
     positions = solution.positions
     _flip_machine(resources, solution, jobs.machine[job], positions.start[job], positions.end[job])
     for seat in range(jobs.first_seat[job], jobs.first_seat[job + 1]):
-        pool = positions.crew[seat]
-        for slot in range(positions.start[job], positions.end[job]):
-            top_level = np.int64(solution.num_busy[pool * resources.num_slots + slot]) - 1
-            top = holder_cell(resources, pool, top_level, slot)
-            own = top
-            while solution.holder[own] != job:
-                own -= resources.num_slots
-            solution.holder[own] = solution.holder[top]
-            solution.num_busy[pool * resources.num_slots + slot] = top_level
-            bits.flip(solution.at_most_busy, level_row(resources, pool, top_level), slot)
+        _drop_holder(resources, solution, positions.crew[seat], job, positions.start[job], positions.end[job])
     positions.start[job] = LEFT_OUT

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.heuristics.annual_plan.moves.costs import Positions, weighed_cost
+from maintopt.heuristics.annual_plan.moves.costs import Positions, differs, weighed_cost
 from maintopt.heuristics.annual_plan.moves.insertion import CACHE_LINE
 from maintopt.heuristics.annual_plan.moves.slot_data import Resources, SlotData, SlotJobs
 from maintopt.heuristics.annual_plan.moves.solution import Solution, insert, remove
@@ -19,6 +19,12 @@ class JobSet(NamedTuple):
     size: IntArray
     jobs: IntArray
     has: IntArray  # by job
+
+    def assign(self, jobs: IntArray) -> None:
+        self.has[self.jobs[: self.size[0]]] = 0
+        self.has[jobs] = 1
+        self.jobs[: len(jobs)] = jobs
+        self.size[0] = len(jobs)
 
 
 class UndoLog(NamedTuple):
@@ -91,14 +97,17 @@ def change_in_cost(data: SlotData, positions: Positions, log: UndoLog) -> float:
 @inner
 def undo(jobs: SlotJobs, resources: Resources, solution: Solution, log: UndoLog) -> None:
     """Put the touched jobs back, and empty the log."""
+    positions = solution.positions
     for index in range(log.touched.size[0]):
         job = log.touched.jobs[index]
-        if solution.positions.start[job] != LEFT_OUT:
+        if positions.start[job] != LEFT_OUT and differs(
+            jobs.first_seat, positions, log.before.start, log.before.crew, job
+        ):
             remove(jobs, resources, solution, job)
     for index in range(log.touched.size[0]):
         job = log.touched.jobs[index]
-        if log.before.start[job] != LEFT_OUT:
+        if positions.start[job] == LEFT_OUT and log.before.start[job] != LEFT_OUT:
             for seat in range(jobs.first_seat[job], jobs.first_seat[job + 1]):
-                solution.positions.crew[seat] = log.before.crew[seat]
+                positions.crew[seat] = log.before.crew[seat]
             insert(jobs, resources, solution, job, log.before.start[job], log.before.end[job])
     clear(log.touched)
