@@ -1,6 +1,11 @@
 """Gives a solver numbers that its tolerances can carry, and turns its bound into one that holds for the program as given.
 
-Each step relaxes the program or leaves it as it is, so a true bound on the result is a true bound on the original.
+`ConditionedProgram` takes these steps. None raises the optimum, so a true bound on the result is true of the original too.
+
+1. Costs far above the best known objective are clipped.
+2. Where the large costs dwarf all the others together, they are shrunk: see `CostTiers`.
+3. Columns and rows are scaled: see models.scaling.
+4. Costs too small for a solver to see are set to 0, and the others are scaled.
 """
 
 import math
@@ -9,162 +14,171 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.models.program import Array, Program
+from maintopt.instances.array_types import FloatArray
+from maintopt.models.program import FLOAT_ERROR, Program
+from maintopt.models.scaling import scale_factors, scaled
 from maintopt.models.tolerances import SOLVER_FEASIBILITY
+from maintopt.runtime.ledger import LARGEST_GAP_OF_OPTIMAL, RELATIVE_GAP_OF_OPTIMAL
 
-SMALLEST, LARGEST = 1.0, 2.0**12  # sizes between these are left as they are
-NEGLIGIBLE = 1e-6  # of a row's largest term
-LEAST_COST = 1e-5  # once scaled: a solver may pass over a smaller gain
-DELICATE = 1e-5
-HUGE = 1e8  # beside such a term, solvers lose sight of far larger shares than that
+MOST_DECIMALS_OF_UNIT = 4
+LARGEST_EXACT_INTEGER = 2**53  # in a float
+ROUNDING_SLACK = 1e-6  # in units; a bound so little above a multiple of the unit is taken to be that multiple
+
+# Costs form two tiers only if the least large cost, and the step of the large costs, are so many times the small ones' total.
+TIER_RATIO_OF_COST = 100
+TIER_RATIO_OF_STEP = 4
+
+LEAST_VISIBLE_COST = 1e-5  # once scaled; a solver may pass over a smaller gain
+DELICATE_RATIO = 1e-5  # of the smallest to the largest number; below it, presolve has been seen to lose an optimum
 
 
-def cost_unit(costs: Array) -> float:
+def cost_unit(costs: FloatArray) -> float:
     """The largest number that divides every cost, so that a bound may be rounded up to it; 0 if none is found."""
-    for scale in (1, 10, 100, 1000, 10_000):
-        whole = np.rint(costs * scale)
-        if np.array_equal(whole / scale, costs) and np.abs(whole).max(initial=0) < 2**53:
-            return float(np.gcd.reduce(whole.astype(np.int64))) / scale
+    for decimals in range(MOST_DECIMALS_OF_UNIT + 1):
+        scale = 10**decimals
+        whole_costs = np.rint(costs * scale)
+        if np.array_equal(whole_costs / scale, costs) and np.abs(whole_costs).max(initial=0) < LARGEST_EXACT_INTEGER:
+            return float(np.gcd.reduce(whole_costs.astype(np.int64))) / scale
     return 0.0
 
 
 def rounded_up(bound: float, unit: float) -> float:
-    if not unit or not math.isfinite(bound):
+    """The bound, raised to the next multiple of a unit that divides every objective. A unit of 0 leaves it as it is."""
+    if unit == 0 or not math.isfinite(bound):
         return bound
-    return unit * math.ceil(bound / unit - 1e-6 - 1e-15 * abs(bound) / unit)
+    return unit * math.ceil(bound / unit - ROUNDING_SLACK - FLOAT_ERROR * abs(bound) / unit)
 
 
-def _counts_up(program: Program) -> bool:
+def _has_no_negative_term(program: Program) -> bool:
     """Whether the objective is the offset plus terms that are never negative."""
     return bool((program.cost >= 0).all() and (program.lower[program.cost > 0] >= 0).all())
 
 
-def clipped(program: Program, ceiling: float) -> Program:
-    """A choice that costs more than the best known plan is ruled out as well by a cost just above that."""
-    if not (math.isfinite(ceiling) and _counts_up(program)):
+def clipped(program: Program, best_objective: float) -> Program:
+    """The program with no integer variable that costs more than twice the best known solution.
+
+    A choice that dear is ruled out just as well at the lower cost.
+    """
+    if not math.isfinite(best_objective) or not _has_no_negative_term(program):
         return program
-    most = math.ceil(2 * max(ceiling - program.offset, 0.5))
-    return replace(program, cost=np.where(program.integer, np.minimum(program.cost, most), program.cost))
+    highest_cost = math.ceil(max(2 * (best_objective - program.offset), 1))
+    return replace(program, cost=np.where(program.integer, np.minimum(program.cost, highest_cost), program.cost))
 
 
-class Tiers(NamedTuple):
-    """Large costs are multiples of `step`, and all others together are at most `rest`, which is far less.
+class CostTiers(NamedTuple):
+    """The large costs are multiples of `step`, and the small ones together are at most `small_total`, which is far less.
 
-    Solutions then rank the same with the much smaller step `reduced`. That is how "must be done" stays exact.
+    Solutions then rank the same if each step costs only `shrunk_step`. That is how a penalty of 1e9 for a job that must be
+    done can stand beside costs of 1, and the bound stay exact.
     """
 
     step: float
-    reduced: float
-    rest: float
+    shrunk_step: float
+    small_total: float
 
-    def bound(self, bound: float) -> float:
-        steps, remainder = divmod(bound, self.reduced)
-        return (steps + 1) * self.step if remainder > self.rest + 0.5 else steps * self.step + remainder
+    def shrink(self, costs: FloatArray) -> FloatArray:
+        steps = np.rint(costs / self.step)
+        return np.where(costs >= self.step, steps * self.shrunk_step, costs)
+
+    def restore(self, shrunk_bound: float) -> float:
+        """What a bound under the shrunk costs proves under the given ones."""
+        steps, remainder = divmod(shrunk_bound, self.shrunk_step)
+        if remainder > self.small_total + 0.5:  # the small costs cannot make that up, so a further step is paid
+            return (steps + 1) * self.step
+        return steps * self.step + remainder
 
 
-def _tiers(program: Program) -> Tiers | None:
-    paid = program.cost > 0
-    if not (_counts_up(program) and program.integer[paid].all()):
+def cost_tiers(program: Program) -> CostTiers | None:
+    """The lowest split of the costs into two tiers, if there is one."""
+    has_cost = program.cost > 0
+    if not _has_no_negative_term(program) or not program.integer[has_cost].all():
         return None
-    order = np.argsort(program.cost[paid])
-    costs = program.cost[paid][order]
-    below = np.cumsum(costs * program.upper[paid][order])
-    for first in np.flatnonzero(costs[1:] > 100 * (below[:-1] + 1)) + 1:
-        rest = float(below[first - 1])
-        if (step := cost_unit(costs[first:])) > 4 * (rest + 1):
-            return Tiers(step, 2.0 * math.ceil(rest + 1), rest)
+    order = np.argsort(program.cost[has_cost])
+    costs = program.cost[has_cost][order]
+    total_up_to = np.cumsum(costs * program.upper[has_cost][order])
+    is_last_small = costs[1:] > TIER_RATIO_OF_COST * (total_up_to[:-1] + 1)
+    for last_small in np.flatnonzero(is_last_small):
+        small_total = float(total_up_to[last_small])
+        step = cost_unit(costs[last_small + 1 :])
+        if step > TIER_RATIO_OF_STEP * (small_total + 1):
+            return CostTiers(step=step, shrunk_step=2.0 * math.ceil(small_total + 1), small_total=small_total)
     return None
 
 
-def _power_of_two(sizes: Array, least: float = SMALLEST) -> Array:
-    """What to divide each size by to bring it between `least` and LARGEST. Such a division is exact."""
-    sizes = np.where(np.isfinite(sizes) & (sizes > 0), sizes, least)
-    return 2.0 ** np.round(np.log2(sizes / sizes.clip(least, LARGEST)))
+class ConditionedProgram:
+    """A program as it was `given`, the `program` that goes to a solver in its place, and the translation between them.
 
+    Attributes:
+        cost_scale: One unit of the solver's objective is worth so much.
+        allowance: What the solver's integrality tolerance could hide of the objective. Every bound is lowered by it.
+    """
 
-def _scaled(program: Program) -> tuple[Program, Array]:
-    """With moderate columns and rows, and without the terms that vanish beside the others in their row."""
-    p, rows = program, program.rows()
-    reach = np.maximum(np.abs(p.lower), np.abs(p.upper))
-    column_scale = np.where(p.integer, 1.0, _power_of_two(reach))
-    terms = np.abs(p.values) * np.where(np.isfinite(reach), reach, 1.0)[p.columns]
-    largest = np.zeros(len(p.row_lower))
-    np.maximum.at(largest, rows, terms)
-    row_scale = _power_of_two(largest)
+    def __init__(self, given: Program, best_objective: float = math.inf) -> None:
+        self.given = given
+        program = clipped(given, best_objective)
 
-    dropped = (terms <= np.where(largest > HUGE, 100 * NEGLIGIBLE, NEGLIGIBLE)[rows] * largest[rows]) & np.isfinite(
-        reach[p.columns]
-    )
-    ends = p.values[dropped] * np.array([p.lower, p.upper])[:, p.columns[dropped]]
-    row_lower = p.row_lower - np.bincount(rows[dropped], ends.max(axis=0), len(largest))
-    row_upper = p.row_upper - np.bincount(rows[dropped], ends.min(axis=0), len(largest))
-    # Scaling a row down can leave less room in it than the solver's tolerance, and presolve then calls it infeasible.
-    has_continuous = np.bincount(rows, ~p.integer[p.columns], len(largest)) > 0
-    room = np.where(has_continuous & (row_scale > 1) & p.integer.any(), 2 * SOLVER_FEASIBILITY, 0.0)
-    kept = ~dropped
-    scaled = Program(
-        p.offset,
-        *(p.cost * column_scale, p.lower / column_scale, p.upper / column_scale, p.integer),
-        *(row_lower / row_scale - room, row_upper / row_scale + room),
-        row_first=np.searchsorted(rows[kept], np.arange(len(largest) + 1)),
-        columns=p.columns[kept],
-        values=(p.values * column_scale[p.columns] / row_scale[rows])[kept],
-    )
-    return scaled, column_scale
+        self._tiers = cost_tiers(program)
+        if self._tiers is not None:
+            program = replace(program, cost=self._tiers.shrink(program.cost))
 
+        has_cost = program.cost != 0
+        self._has_continuous_objective = not program.integer[has_cost].all()
+        self._unit = 0.0 if self._has_continuous_objective else cost_unit(program.cost[has_cost])
 
-def _spans_far(numbers: Array) -> bool:
-    sizes = np.abs(numbers[numbers != 0])
-    return bool(sizes.min(initial=math.inf) < DELICATE * sizes.max(initial=0))
+        program, self._column_scale = scaled(program)
 
-
-class Conditioned:
-    """`program` is for the solver. `ceiling` is the objective of the best known solution."""
-
-    def __init__(self, given: Program, ceiling: float = math.inf) -> None:
-        self.given, program = given, clipped(given, ceiling)
-        self._tiers = tiers = _tiers(program)
-        if tiers is not None:
-            reduced = np.rint(program.cost / tiers.step) * tiers.reduced
-            program = replace(program, cost=np.where(program.cost >= tiers.step, reduced, program.cost))
-        paid = program.cost != 0
-        self._is_continuous = not program.integer[paid].all()
-        self._unit = 0.0 if self._is_continuous else cost_unit(program.cost[paid])
-        program, self._column_scale = _scaled(program)
-        dearest = np.abs(program.cost).max(initial=0)
-        self.cost_scale = float(_power_of_two(np.array([dearest]), 1.0)[0])
-        self.allowance = SOLVER_FEASIBILITY * float(dearest)
-        least_seen = max(self.allowance, LEAST_COST * self.cost_scale)
-        unseen = (program.cost > 0) & (program.cost < least_seen) & (program.lower >= 0)
-        self.program = replace(program, offset=0.0, cost=np.where(unseen, 0.0, program.cost) / self.cost_scale)
+        largest_cost = np.abs(program.cost).max(initial=0)
+        self.cost_scale = scale_factors(np.array([largest_cost])).item()
+        self.allowance = SOLVER_FEASIBILITY * float(largest_cost)
+        least_visible = max(self.allowance, LEAST_VISIBLE_COST * self.cost_scale)
+        is_invisible = (program.cost > 0) & (program.cost < least_visible) & (program.lower >= 0)
+        self.program = replace(program, offset=0.0, cost=np.where(is_invisible, 0.0, program.cost) / self.cost_scale)
 
     def is_delicate(self) -> bool:
         """Whether a MILP has numbers so far apart that a solver's presolve has been seen to lose its optimum."""
-        p = self.program
-        if not p.integer.any():
+        program = self.program
+        if not program.integer.any():
             return False
-        has_tiny_term = bool(np.abs(p.values[p.values != 0]).min(initial=1) < DELICATE)
+        coefficients = np.abs(program.values[program.values != 0])
+        has_tiny_coefficient = bool(coefficients.min(initial=1) < DELICATE_RATIO)
         return (
-            has_tiny_term
-            or _spans_far(self.given.cost)
-            or _spans_far(p.cost)
-            or (p.is_mixed() and _spans_far(p.values))
+            has_tiny_coefficient
+            or _are_far_apart(self.given.cost)
+            or _are_far_apart(program.cost)
+            or (program.is_mixed() and _are_far_apart(program.values))
         )
 
-    def bound(self, claimed: float) -> float:
-        """What the solver's bound proves, less what its tolerances could hide."""
-        if not math.isfinite(claimed):
-            return claimed
-        claimed *= self.cost_scale
-        bound = rounded_up(claimed - self.allowance - self._doubt(abs(claimed)), self._unit)
-        return self.given.offset + (bound if self._tiers is None else self._tiers.bound(bound))
+    def given_bound(self, solver_bound: float) -> float:
+        """What the solver's bound proves of the given program, less what its tolerances could hide."""
+        if not math.isfinite(solver_bound):
+            return solver_bound
+        unscaled = solver_bound * self.cost_scale
+        bound = unscaled - self.allowance
+        if self._has_continuous_objective:
+            bound -= _error_of_continuous_objective(abs(unscaled))
+        bound = rounded_up(bound, self._unit)
+        if self._tiers is not None:
+            bound = self._tiers.restore(bound)
+        return self.given.offset + bound
 
-    def _doubt(self, size: float) -> float:
-        """A continuous objective is also only as exact as the rows that hold it up."""
-        return max(min(5e-7 * size, 5e-4), 2e-8 * size, 1e-7 * size - 2e-3) if self._is_continuous else 0.0
+    def given_solution(self, solver_values: FloatArray) -> FloatArray:
+        """The solver's solution in the columns' given scale, with its integers made exact."""
+        return np.where(self.given.integer, solver_values.round(), solver_values * self._column_scale)
 
-    def solution(self, values: Array) -> Array:
-        return np.where(self.given.integer, values.round(), values * self._column_scale)
+    def solver_values(self, given_values: FloatArray) -> FloatArray:
+        return given_values / self._column_scale
 
-    def start(self, values: Array | None) -> Array | None:
-        return None if values is None else values / self._column_scale
+
+def _are_far_apart(numbers: FloatArray) -> bool:
+    sizes = np.abs(numbers[numbers != 0])
+    return bool(sizes.min(initial=math.inf) < DELICATE_RATIO * sizes.max(initial=0))
+
+
+def _error_of_continuous_objective(size: float) -> float:
+    """A continuous objective, such as a makespan, is only as exact as the rows that hold it up.
+
+    Up to a size of 25,000 the error is taken as half the gap that `optimal` allows, so a proof remains possible. From there
+    on it grows by the solver's feasibility tolerance for each unit of size.
+    """
+    half_of_optimality_gap = min(RELATIVE_GAP_OF_OPTIMAL * size, LARGEST_GAP_OF_OPTIMAL) / 2
+    return max(half_of_optimality_gap, SOLVER_FEASIBILITY * size - 2e-3)

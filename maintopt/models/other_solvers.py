@@ -1,21 +1,32 @@
-"""SCIP, Gurobi and CPLEX, through Pyomo, where their Python packages are installed."""
+"""The solvers SCIP, Gurobi and CPLEX, through Pyomo, where their Python packages are installed.
+
+`solve` makes one attempt at a program; models.backend is the safe way to call it.
+"""
 
 import math
 import time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
-from pyomo.opt import TerminationCondition
+from pyomo.opt import SolverResults, TerminationCondition
 
 from maintopt.errors import SolverError
-from maintopt.models.program import INFEASIBLE, UNSOLVED, Array, Outcome, Program
-from maintopt.models.tolerances import SOLVER_FEASIBILITY
+from maintopt.instances.array_types import FloatArray
+from maintopt.models.program import INFEASIBLE, UNSOLVED, Outcome, Program
+from maintopt.models.tolerances import DEFAULT_GAP, SOLVER_FEASIBILITY
 from maintopt.runtime.solvers import SOLVERS
 
+# These solvers report only at their end, so their own limit leaves them the time to be heard.
+SHARE_OF_TIME = 0.9
+SECONDS_TO_ANSWER = 0.5
+LEAST_SECONDS = 0.1
 
-class _Dialect(NamedTuple):
+INFINITY = 1e19  # a solver with no bound reports a number beyond this
+
+
+class _OptionNames(NamedTuple):
     """A solver's names for its options."""
 
     seconds: str
@@ -24,11 +35,11 @@ class _Dialect(NamedTuple):
     threads: str
     tolerances: tuple[str, ...]
     presolve: str  # 0 turns it off
-    log: str | None = None  # likewise
+    log: str | None = None  # 0 turns it off
 
 
-_DIALECTS = {
-    "scip": _Dialect(
+_OPTION_NAMES = {
+    "scip": _OptionNames(
         seconds="limits/time",
         gap="limits/absgap",
         relative_gap="limits/gap",
@@ -37,7 +48,7 @@ _DIALECTS = {
         presolve="presolving/maxrounds",
         log="display/verblevel",  # SCIP keeps Python from reading the pipe for its log, and hangs once that is full
     ),
-    "gurobi": _Dialect(
+    "gurobi": _OptionNames(
         seconds="TimeLimit",
         gap="MIPGapAbs",
         relative_gap="MIPGap",
@@ -45,7 +56,7 @@ _DIALECTS = {
         tolerances=("FeasibilityTol", "IntFeasTol", "OptimalityTol"),
         presolve="Presolve",
     ),
-    "cplex": _Dialect(
+    "cplex": _OptionNames(
         seconds="timelimit",
         gap="mip_tolerances_absmipgap",
         relative_gap="mip_tolerances_mipgap",
@@ -55,66 +66,95 @@ _DIALECTS = {
     ),
 }
 _STOPPED = (TerminationCondition.maxTimeLimit, TerminationCondition.maxIterations, TerminationCondition.feasible)
-_REFUTED = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
+_INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
-def _finite(value: Any) -> float | None:
-    return float(value) if math.isfinite(value) else None
-
-
-def _as_model(p: Program) -> Any:
-    """Without the offset."""
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(
-        range(len(p.cost)),
-        domain=lambda _, j: pyo.Integers if p.integer[j] else pyo.Reals,
-        bounds=lambda _, j: (_finite(p.lower[j]), _finite(p.upper[j])),
-    )
-
-    def total(columns: Array, values: Array) -> Any:
-        return LinearExpression(linear_coefs=values.tolist(), linear_vars=[model.x[j] for j in columns.tolist()])
-
-    model.cost = pyo.Objective(expr=total(np.arange(len(p.cost)), p.cost))
-    model.rows = pyo.ConstraintList()
-    for row, (first, last) in enumerate(zip(p.row_first, p.row_first[1:], strict=False)):
-        lower, upper = _finite(p.row_lower[row]), _finite(p.row_upper[row])
-        body = total(p.columns[first:last], p.values[first:last]) if last > first else 0 * model.x[0]
-        if lower is not None or upper is not None:
-            model.rows.add((lower, body, upper))
-    return model
-
-
-def solve(name: str, program: Program, seconds: float, gap: float = 1e-7, *, presolves: bool = True) -> Outcome:
-    """These solvers report only at their end, so they are stopped early enough to be heard."""
+def solve(name: str, program: Program, seconds: float, gap: float = DEFAULT_GAP, *, presolves: bool = True) -> Outcome:
+    """Solve to an absolute `gap` with the solver of that name."""
     began = time.monotonic()
-    model, words, solver = _as_model(program), _DIALECTS[name], pyo.SolverFactory(f"{name}_direct")
-    solver.available()
-    left = 0.9 * seconds - 0.5 - 2 * (time.monotonic() - began)
-    options = {words.seconds: max(left, 0.1), words.gap: gap, words.relative_gap: 0.0, words.threads: 1}
-    options |= dict.fromkeys(words.tolerances, SOLVER_FEASIBILITY)
-    if words.log:
-        options[words.log] = 0
-    if not presolves:
-        options[words.presolve] = 0
+    model = _as_pyomo_model(program)
+    solver = pyo.SolverFactory(f"{name}_direct")
+    solver.available()  # this imports the solver's package, which should count as setting up
+    setup_seconds = time.monotonic() - began
+    # The time to set up is counted twice, since Pyomo has yet to hand the model over.
+    time_limit = max(SHARE_OF_TIME * seconds - SECONDS_TO_ANSWER - 2 * setup_seconds, LEAST_SECONDS)
+    options = _options(_OPTION_NAMES[name], time_limit, gap, presolves=presolves)
     try:
         results = solver.solve(model, options=options, load_solutions=False)
     except Exception as error:  # each solver has exceptions of its own, as for a licence that has run out
-        raise SolverError(f"{SOLVERS[name].title} failed: {' '.join(str(error).split())}") from None
+        on_one_line = " ".join(str(error).split())
+        raise SolverError(f"{SOLVERS[name].title} failed: {on_one_line}") from None
+    return _outcome(name, program, model, results)
+
+
+def _options(names: _OptionNames, time_limit: float, gap: float, *, presolves: bool) -> dict[str, float]:
+    options = {names.seconds: time_limit, names.gap: gap, names.relative_gap: 0.0, names.threads: 1}
+    options |= dict.fromkeys(names.tolerances, SOLVER_FEASIBILITY)
+    if names.log is not None:
+        options[names.log] = 0
+    if not presolves:
+        options[names.presolve] = 0
+    return options
+
+
+def _finite_or_none(side: float) -> float | None:
+    return float(side) if math.isfinite(side) else None
+
+
+def _as_pyomo_model(program: Program) -> pyo.ConcreteModel:
+    """The program without its offset. Column j is the variable x[j]."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(program.num_columns))
+    for column in range(program.num_columns):
+        variable = model.x[column]
+        variable.domain = pyo.Integers if program.integer[column] else pyo.Reals
+        variable.setlb(_finite_or_none(program.lower[column]))
+        variable.setub(_finite_or_none(program.upper[column]))
+    model.cost = pyo.Objective(
+        expr=LinearExpression(linear_coefs=program.cost.tolist(), linear_vars=list(model.x.values()))
+    )
+    model.rows = pyo.ConstraintList()
+    for row in range(program.num_rows):
+        lower = _finite_or_none(program.row_lower[row])
+        upper = _finite_or_none(program.row_upper[row])
+        if lower is None and upper is None:
+            continue
+        entries = slice(program.row_first[row], program.row_first[row + 1])
+        variables = [model.x[j] for j in program.columns[entries].tolist()]
+        if variables:
+            body = LinearExpression(linear_coefs=program.values[entries].tolist(), linear_vars=variables)
+        else:
+            body = 0 * model.x[0]  # Pyomo refuses a constraint with no variable
+        model.rows.add((lower, body, upper))
+    return model
+
+
+def _outcome(name: str, program: Program, model: pyo.ConcreteModel, results: SolverResults) -> Outcome:
     ending = results.solver.termination_condition
-    if ending in _REFUTED:
+    if ending in _INFEASIBLE:
         return INFEASIBLE
     finished = ending == TerminationCondition.optimal
     if not finished and ending not in _STOPPED:
         raise SolverError(f"{SOLVERS[name].title} ended with the status {str(ending)!r}")
     if not finished and not program.integer.any():
         return UNSOLVED  # an unfinished LP bounds nothing
-    reported = results.problem.lower_bound
-    bound = program.offset + reported if reported is not None and abs(reported) < 1e19 else -math.inf
-    if not len(results.solution):
-        return Outcome(bound, math.inf, None, False)
+
+    reported_bound = results.problem.lower_bound
+    has_bound = reported_bound is not None and abs(reported_bound) < INFINITY
+    bound = program.offset + reported_bound if has_bound else -math.inf
+    if len(results.solution) == 0:
+        return UNSOLVED._replace(bound=bound)
+    solution = _solution(program, model, results)
+    objective = program.objective(solution)
+    return Outcome(bound=min(bound, objective), objective=objective, solution=solution, finished=finished)
+
+
+def _solution(program: Program, model: pyo.ConcreteModel, results: SolverResults) -> FloatArray:
+    """A variable that the solver has given no value is as near to 0 as its bounds allow."""
     results.solver.status = pyo.SolverStatus.ok  # Pyomo would warn of a time limit
     model.solutions.load_from(results)
-    unused = np.clip(0, program.lower, program.upper)
-    solution = np.array([unused[j] if x.value is None else x.value for j, x in model.x.items()], float)
-    objective = program.offset + float(program.cost @ solution)
-    return Outcome(min(bound, objective), objective, solution, finished)
+    solution = np.zeros(program.num_columns).clip(program.lower, program.upper)
+    for column, variable in model.x.items():
+        if variable.value is not None:
+            solution[column] = variable.value
+    return solution

@@ -1,23 +1,26 @@
 """Solves a model that a user has edited.
 
-A window that is open for ever makes big-Ms that no solver can carry. So the model is solved
-up to a horizon. Edits that can delay a job may put an optimum beyond any horizon. Then wider ones are tried, and a
-bound counts only as far as it holds beyond the horizon too.
+A window that is open for ever makes big-Ms that no solver can carry, so the model is solved only up to a horizon. Some
+optimum lies within the formulation's `needed_horizon`, unless the edits can delay a job. If they can, ever wider horizons are
+tried, and a bound counts only as far as it also holds for the schedules beyond the horizon.
 """
 
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
+
+import pyomo.environ as pyo
 
 from maintopt import limits
 from maintopt.errors import SolverError
+from maintopt.instances.array_types import FloatArray
 from maintopt.instances.base import TOLERANCE
 from maintopt.models import supervised
-from maintopt.models.compiling import compile_model, set_values
 from maintopt.models.edits import Edits
-from maintopt.models.program import Array, Outcome, Program
+from maintopt.models.from_pyomo import Translation, translate
+from maintopt.models.program import Outcome
 from maintopt.runtime import interrupts
 from maintopt.runtime.clock import Clock
 from maintopt.runtime.ledger import Progress, meets
@@ -27,35 +30,30 @@ LEAST_SECONDS = 1.5  # for a child process to start and solve a tiny model
 
 
 class Editable(Protocol):
-    """See `Formulation`."""
+    """What is needed here of a `Formulation`, which documents it."""
 
-    model: Any
+    model: pyo.ConcreteModel
 
     @property
     def edits(self) -> Edits: ...
     def needed_horizon(self) -> float: ...
     def up_to(self, horizon: float) -> AbstractContextManager[None]: ...
     def least_cost_beyond(self, horizon: float) -> float: ...
-    def start_values(self, variables: list[Any]) -> Array | None: ...
-
-
-class Horizon(NamedTuple):
-    time: float
-    least_cost_beyond: float
-
-
-class Incumbent(NamedTuple):
-    """It is inexact if it keeps the model's rows only by the solver's tolerances."""
-
-    is_inexact: bool
-    objective: float
-    variables: list[Any]
-    values: Array
+    def warm_start(self, translation: Translation) -> FloatArray | None: ...
 
 
 @dataclass
 class Answer:
-    """Where it has a solution, the model's variables hold it. `is_refuted`: the solver finds that there is none."""
+    """How the solving of a user's model has ended.
+
+    Attributes:
+        has_solution: If so, the model's variables hold it.
+        is_refuted: The solver finds that there is no solution.
+        bound: A lower bound that holds at any horizon. It may rest on one attempt of the solver.
+        confirmed: As much of the bound as two attempts have shown.
+        interrupted: By Ctrl-C.
+        failure: Why the solver gave no answer at the last horizon that was tried.
+    """
 
     has_solution: bool = False
     is_refuted: bool = False
@@ -65,6 +63,18 @@ class Answer:
     failure: SolverError | None = None
 
 
+class _Horizon(NamedTuple):
+    time: float
+    least_cost_beyond: float  # a lower bound on the schedules that pass it; inf if none of them is needed
+
+
+class _Solution(NamedTuple):
+    translation: Translation  # of the model at the horizon at which it was found
+    values: FloatArray
+    objective: float
+    is_exact: bool  # False if it keeps the model's rows only by the solver's tolerances
+
+
 def solve_user_model(
     formulation: Editable,
     clock: Clock,
@@ -72,79 +82,100 @@ def solve_user_model(
     solver: str,
     progress: Callable[[Progress], None] | None = None,
 ) -> Answer:
+    """Solve at one horizon after another, until no better schedule can lie beyond, or the `deadline` on the `clock`."""
     answer = Answer()
-    best: Incumbent | None = None
+    best: _Solution | None = None
     horizons = _horizons(formulation)
     with interrupts.deferred() as interrupt:
         for horizon in horizons:
+            is_widest = horizon is horizons[-1]
             with formulation.up_to(horizon.time):
-                program, variables = compile_model(formulation.model)
-            # Where nothing is known of the schedules beyond, wider horizons will follow, and half the time is theirs.
-            may_be_last = horizon is horizons[-1] or horizon.least_cost_beyond > 0
-            share = 1.0 if may_be_last else 0.5
-            until = clock.now() + max(share * (deadline - clock.now()), LEAST_SECONDS)
-            start = formulation.start_values(variables)
-            solved = supervised.solve(program, start, clock, until, solver, _capped(progress, horizon))
+                translation = translate(formulation.model)
+            solved = supervised.solve(
+                translation.program,
+                start=formulation.warm_start(translation),
+                clock=clock,
+                deadline=clock.now() + _seconds_for(horizon, deadline - clock.now(), is_widest=is_widest),
+                solver=solver,
+                progress=_with_true_bounds(progress, horizon),
+            )
             outcome = solved.outcome
-            best = _better(best, _usable(formulation, program, variables, outcome))
+            best = _better(best, _usable_solution(formulation, translation, outcome))
             answer.bound = max(answer.bound, min(outcome.bound, horizon.least_cost_beyond))
             answer.confirmed = max(answer.confirmed, min(outcome.confirmed, horizon.least_cost_beyond))
-            answer.is_refuted = best is None and outcome.bound == math.inf and horizon is horizons[-1]
+            answer.is_refuted = is_widest and best is None and outcome.bound == math.inf
             answer.interrupted = solved.interrupted or interrupt.has_come
             answer.failure = solved.failure
-            is_settled = best is not None and not best.is_inexact and meets(horizon.least_cost_beyond, best.objective)
-            if is_settled or answer.interrupted or clock.now() >= deadline:
+            is_unbeaten_beyond = best is not None and best.is_exact and meets(horizon.least_cost_beyond, best.objective)
+            if is_unbeaten_beyond or answer.interrupted or clock.now() >= deadline:
                 break
     if best is not None:
-        set_values(best.variables, best.values)
+        best.translation.load(best.values)
         answer.has_solution = True
     return answer
 
 
-def _horizons(formulation: Editable) -> list[Horizon]:
+def _horizons(formulation: Editable) -> list[_Horizon]:
+    """The horizons to try, nearest first. The widest holds every schedule, or passes the largest time that is allowed."""
     time = formulation.needed_horizon()
     if time == math.inf or not formulation.edits.may_delay():
-        return [Horizon(time, math.inf)]
+        return [_Horizon(time, least_cost_beyond=math.inf)]
     is_objective_changed = formulation.edits.change_objective()
-    horizons: list[Horizon] = []
-    while not horizons or time <= limits.NUMBER:
+    horizons = []
+    while True:
         time *= WIDENING
-        least = formulation.least_cost_beyond(time)
-        if least == math.inf:
-            return [*horizons, Horizon(time, least)]
-        if is_objective_changed:  # `least` speaks of the problem's objective
-            least = -math.inf
-        horizons.append(Horizon(time, least))
-    return horizons
+        least_cost = formulation.least_cost_beyond(time)
+        holds_every_schedule = least_cost == math.inf
+        if is_objective_changed and not holds_every_schedule:
+            least_cost = -math.inf  # the formulation's figure is for the problem's own objective
+        horizons.append(_Horizon(time, least_cost_beyond=least_cost))
+        if holds_every_schedule or time > limits.NUMBER:
+            return horizons
 
 
-def _capped(progress: Callable[[Progress], None] | None, horizon: Horizon) -> Callable[[Progress], None] | None:
-    """Progress with no bound that holds only up to the horizon."""
+def _seconds_for(horizon: _Horizon, seconds_left: float, *, is_widest: bool) -> float:
+    """Where nothing is known of the schedules beyond, wider horizons are sure to follow, and half the time is theirs."""
+    may_be_last = is_widest or horizon.least_cost_beyond > 0
+    seconds = seconds_left if may_be_last else seconds_left / 2
+    return max(seconds, LEAST_SECONDS)
+
+
+def _with_true_bounds(
+    progress: Callable[[Progress], None] | None, horizon: _Horizon
+) -> Callable[[Progress], None] | None:
+    """The same listener, which is not told of a bound that holds only up to the horizon."""
     if progress is None:
         return None
 
-    def report(now: Progress) -> None:
-        holds_beyond = now.bound is not None and now.bound <= horizon.least_cost_beyond
-        progress(now if holds_beyond else now._replace(bound=None))
+    def report(state: Progress) -> None:
+        holds_beyond = state.bound is not None and state.bound <= horizon.least_cost_beyond
+        progress(state if holds_beyond else state._replace(bound=None))
 
     return report
 
 
-def _usable(formulation: Editable, program: Program, variables: list[Any], outcome: Outcome) -> Incumbent | None:
+def _usable_solution(formulation: Editable, translation: Translation, outcome: Outcome) -> _Solution | None:
     """The checker knows nothing of the user's constraints, so a solution that breaks them stops here."""
     if outcome.solution is None:
         return None
-    set_values(variables, outcome.solution)
+    translation.load(outcome.solution)
     if not formulation.edits.are_kept():
         return None
-    is_inexact = not program.admits(outcome.solution, TOLERANCE)
-    return Incumbent(is_inexact, outcome.objective, variables, outcome.solution)
+    return _Solution(
+        translation=translation,
+        values=outcome.solution,
+        objective=outcome.objective,
+        is_exact=translation.program.admits(outcome.solution, TOLERANCE),
+    )
 
 
-def _better(known: Incumbent | None, found: Incumbent | None) -> Incumbent | None:
-    """On a tie the known one stays, since its horizon is nearer."""
-    if known is None or found is None:
-        return known or found
-    if found.is_inexact != known.is_inexact:
-        return found if known.is_inexact else known
-    return known if meets(found.objective, known.objective) else found
+def _better(known: _Solution | None, found: _Solution | None) -> _Solution | None:
+    """An exact solution beats an inexact one. On a tie the known one stays, since its horizon is nearer."""
+    if known is None:
+        return found
+    if found is None:
+        return known
+    if found.is_exact != known.is_exact:
+        return found if found.is_exact else known
+    is_no_cheaper = meets(found.objective, known.objective)
+    return known if is_no_cheaper else found

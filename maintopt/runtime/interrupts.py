@@ -1,4 +1,4 @@
-"""Requests to stop, put off until the work in hand can be kept.
+"""Puts off Ctrl-C and other requests to stop until the work in hand can be kept.
 
 Python raises KeyboardInterrupt at whatever line is running, which may be the one that builds or saves a plan.
 """
@@ -14,7 +14,7 @@ STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP"
 
 
 class Interrupt:
-    """A signal handler that only takes note."""
+    """A signal handler that only notes that a signal has come."""
 
     def __init__(self) -> None:
         self.has_come = False
@@ -23,25 +23,36 @@ class Interrupt:
         self.has_come = True
 
 
+def _installed_interrupt() -> Interrupt | None:
+    """The handler of the `deferred` block that is running, if there is one."""
+    for number in STOP_SIGNALS:
+        handler = signal.getsignal(number)
+        if isinstance(handler, Interrupt):
+            return handler
+    return None
+
+
 def is_pending() -> bool:
     """Whether a signal has come within the `deferred` block that is running."""
-    handlers = map(signal.getsignal, STOP_SIGNALS)
-    return any(isinstance(handler, Interrupt) and handler.has_come for handler in handlers)
+    interrupt = _installed_interrupt()
+    return interrupt is not None and interrupt.has_come
 
 
 @contextmanager
 def deferred() -> Iterator[Interrupt]:
-    """Within the block, a signal that would raise KeyboardInterrupt is only noted. Nested blocks share the note."""
+    """Within the block, a signal that would raise KeyboardInterrupt is only noted. Nested blocks share the note.
+
+    A handler that the user has installed is left in place.
+    """
     if threading.current_thread() is not threading.main_thread():  # no other thread gets signals
         yield Interrupt()
         return
-    handlers = {number: signal.getsignal(number) for number in STOP_SIGNALS}
-    interrupt = next((handler for handler in handlers.values() if isinstance(handler, Interrupt)), Interrupt())
-    raising = [number for number, handler in handlers.items() if handler is signal.default_int_handler]
+    interrupt = _installed_interrupt() or Interrupt()
+    raising_signals = [number for number in STOP_SIGNALS if signal.getsignal(number) is signal.default_int_handler]
     try:
-        for number in raising:
+        for number in raising_signals:
             signal.signal(number, interrupt)
         yield interrupt
     finally:
-        for number in raising:
+        for number in raising_signals:
             signal.signal(number, signal.default_int_handler)

@@ -1,7 +1,8 @@
 """Runs solver work in a child process, so that it can be stopped at once and a crash costs only its bound.
 
-The child is a fresh interpreter on every platform, so a user's script needs no main guard. It reaches the parent's
-ledger by calls over its standard streams.
+The child is a fresh interpreter on every platform, so a user's script needs no main guard. It reads its task from its
+standard input, reaches the parent's ledger through runtime.remote_ledger, and ends by sending what its function returned
+or raised. No child outlives its parent.
 """
 
 import contextlib
@@ -13,152 +14,168 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import IO, Any, TypeVar, cast
+from typing import IO, Generic, NamedTuple, TypeVar, cast
 
 from maintopt.errors import CrossCheckError, InputError, SolverError
 from maintopt.runtime import clock
-from maintopt.runtime.ledger import Ledger
-from maintopt.runtime.run import Run
+from maintopt.runtime.ledger import Ledger, ScheduleT
+from maintopt.runtime.remote_ledger import RemoteLedger, answer_calls, send
+from maintopt.runtime.run import POLL_SECONDS, Run
 
 if sys.platform == "win32":
     from maintopt.runtime import windows
 
 Subject = TypeVar("Subject")
-GRACE_SECONDS = 0.4
-_PARENT = "MAINTOPT_PARENT"  # in a child's environment: the process that it must not outlive
-_START = "import sys; sys.path[:] = sys.argv[2:]; import pkgutil; pkgutil.resolve_name(sys.argv[1])()"
+Returned = TypeVar("Returned")
+
+GRACE_SECONDS = 0.4  # after the deadline, for a solver that has just stopped to hand in what it has
+SECONDS_BETWEEN_LOOKS_AT_PARENT = 0.2
+_PARENT_VARIABLE = "MAINTOPT_PARENT"  # in a child's environment: the id of the process that it must not outlive
+# A child's whole program. Its arguments are "module:function", and then the parent's import path.
+_CHILD_PROGRAM = "import sys; sys.path[:] = sys.argv[2:]; import pkgutil; pkgutil.resolve_name(sys.argv[1])()"
 
 
-def isolate(function: Callable[[Subject, Run], None], subject: Subject, run: Run) -> None:
-    """Call `function(subject, run)` in a child process until it ends or the run is over.
+class _Ending(NamedTuple, Generic[Returned]):
+    """A child's last message."""
+
+    returned: Returned | None = None
+    error: Exception | None = None
+
+
+def isolate(
+    function: Callable[[Subject, Run[ScheduleT]], Returned], subject: Subject, run: Run[ScheduleT]
+) -> Returned | None:
+    """Call `function(subject, run)` in a child process. Returns what it returns, or None if the run is over first.
 
     Give it a function that imports the solver inside, so that only the child spends the time on that.
     """
-    if not run.over():
-        _run_child(function, subject, run)
+    if run.over():
+        return None
+    return _run_child(function, subject, run)
 
 
 def start(function: Callable[[], None], **environment: str) -> "subprocess.Popen[bytes]":
-    """A fresh interpreter that calls `function`. Ctrl-C and a closed terminal do not reach it."""
+    """A fresh interpreter that calls `function`, which should first `attach`. Ctrl-C and a closed terminal do not reach it."""
     flags = 0
     if sys.platform == "win32":
         flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+    function_name = f"{function.__module__}:{function.__name__}"
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", _START, f"{function.__module__}:{function.__name__}", *sys.path],
+        [sys.executable, "-P", "-c", _CHILD_PROGRAM, function_name, *sys.path],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=os.environ | environment | {"OPENBLAS_NUM_THREADS": "1", _PARENT: str(os.getpid())},
+        env=os.environ | environment | {"OPENBLAS_NUM_THREADS": "1", _PARENT_VARIABLE: str(os.getpid())},
         start_new_session=True,
         creationflags=flags,
     )
 
 
-def _run_child(function: Callable[[Subject, Run], None], subject: Subject, run: Run) -> None:
-    outcome: list[BaseException | None] = []
-    with contextlib.ExitStack() as cleanup:
-        environment = {}
-        with contextlib.suppress(OSError):  # a full disk: only CBC needs files
-            scratch = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="maintopt-", ignore_cleanup_errors=True))
-            environment["TMPDIR"] = scratch  # Python looks there first on every platform
-        try:
-            child = start(serve, **environment)
-        except OSError as error:
-            raise SolverError(f"the solver's process cannot be started: {error.strerror}") from None
-        task = (function, subject, replace(run, ledger=cast(Ledger, None), prover_busy=None, initial=None))
-        server = threading.Thread(target=_answer, args=(child, task, run.ledger, outcome), daemon=True)
-        server.start()
-        try:
-            patient = replace(run, deadline=run.deadline + GRACE_SECONDS)
-            while server.is_alive() and not patient.over():
-                server.join(0.02)
-            crashed = not server.is_alive() and not outcome
-        finally:
-            kill(child)
-            server.join()
-    if crashed:
-        raise SolverError(f"the solver's process ended without an answer (exit code {child.returncode})")
-    if outcome and outcome[0] is not None:
-        raise outcome[0]
-
-
 def kill(child: "subprocess.Popen[bytes]") -> None:
+    """End a child, and whatever it has started."""
     if child.returncode is not None:
         return
     with contextlib.suppress(OSError):
         if sys.platform == "win32":
             child.kill()  # it takes its own children along: see `attach`
         else:
-            os.killpg(child.pid, signal.SIGKILL)  # the whole group: CBC is a grandchild
+            os.killpg(child.pid, signal.SIGKILL)  # the whole group, since CBC is a grandchild
     child.wait()
 
 
-def send(stream: IO[bytes], message: Any) -> None:
-    pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
-    stream.flush()
+def _run_child(
+    function: Callable[[Subject, Run[ScheduleT]], Returned], subject: Subject, run: Run[ScheduleT]
+) -> Returned | None:
+    endings: list[_Ending[Returned]] = []  # stays empty if the child crashes or is killed
+
+    def converse(to_child: IO[bytes], from_child: IO[bytes]) -> None:
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), to_child, from_child:
+            send(to_child, (function, subject, _without_shared_state(run)))
+            ending = answer_calls(run.ledger, requests=from_child, replies=to_child)
+            assert isinstance(ending, _Ending)
+            endings.append(ending)
+
+    with _scratch_environment() as environment:
+        try:
+            child = start(serve, **environment)
+        except OSError as error:
+            raise SolverError(f"the solver's process cannot be started: {error.strerror}") from None
+        conversation = threading.Thread(target=converse, args=(child.stdin, child.stdout), daemon=True)
+        conversation.start()
+        try:
+            run_with_grace = replace(run, deadline=run.deadline + GRACE_SECONDS)
+            while conversation.is_alive() and not run_with_grace.over():
+                conversation.join(POLL_SECONDS)
+            has_crashed = not conversation.is_alive() and not endings
+        finally:
+            kill(child)
+            conversation.join()
+
+    if has_crashed:
+        raise SolverError(f"the solver's process ended without an answer (exit code {child.returncode})")
+    if not endings:
+        return None
+    if endings[0].error is not None:
+        raise endings[0].error
+    return endings[0].returned
 
 
-def _answer(child: "subprocess.Popen[bytes]", task: Any, ledger: Ledger, outcome: list[BaseException | None]) -> None:
-    """Serve the child's calls on the ledger until it ends."""
-    assert child.stdin is not None and child.stdout is not None
-    pauses = 0
-    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), child.stdin, child.stdout:
-        send(child.stdin, task)
-        while (call := pickle.load(child.stdout))[0] != "end":
-            name, arguments, keywords = call
-            pauses += (name == "pause") - (name == "resume")
-            send(child.stdin, getattr(ledger, name)(*arguments, **keywords))
-        outcome.append(call[1])
-    for _ in range(pauses):
-        ledger.resume()
+def _without_shared_state(run: Run[ScheduleT]) -> Run[ScheduleT]:
+    """The part of a run that can be pickled, and that a child needs. The child puts in a ledger of its own."""
+    no_ledger = cast(Ledger[ScheduleT], None)
+    return replace(run, ledger=no_ledger, prover_busy=None, initial=None)
 
 
-class _RemoteLedger:
-    def __init__(self, requests: IO[bytes], replies: IO[bytes]) -> None:
-        self._requests, self._replies, self._lock = requests, replies, threading.Lock()
-
-    def __getattr__(self, name: str) -> Any:
-        def call(*arguments: Any, **keywords: Any) -> Any:
-            with self._lock:
-                send(self._requests, (name, arguments, keywords))
-                return pickle.load(self._replies)
-
-        return call
-
-
-def _end_with_parent(parent: int) -> None:
-    if sys.platform == "win32":
-        windows.wait_for_end_of(parent)
-        os._exit(1)
-    else:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os.killpg(0, signal.SIGKILL)
-
-
-def attach() -> IO[bytes]:
-    """In a child: its pipe to the parent, which neither it nor its own children outlive."""
-    pipe = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a solver prints must not reach the pipe
-    if sys.platform == "win32":
-        windows.take_children_along()
-    threading.Thread(target=_end_with_parent, args=(int(os.environ[_PARENT]),), daemon=True).start()
-    return pipe
+@contextlib.contextmanager
+def _scratch_environment() -> Iterator[dict[str, str]]:
+    """Variables that give a child a temporary folder of its own, since one that is killed cannot remove its files."""
+    try:
+        scratch = tempfile.TemporaryDirectory(prefix="maintopt-", ignore_cleanup_errors=True)
+    except OSError:  # a full disk; only CBC needs files
+        scratch = None
+    if scratch is None:
+        yield {}
+        return
+    with scratch as folder:
+        yield {"TMPDIR": folder}  # Python looks there first on every platform
 
 
 def serve() -> None:
     """The child's side of `isolate`."""
-    requests = attach()
-    function, subject, run = pickle.load(sys.stdin.buffer)
-    ledger = _RemoteLedger(requests, sys.stdin.buffer)
-    clock.running.append(cast(clock.Clock, ledger))
-    failure: BaseException | None = None
+    to_parent = attach()
+    from_parent = sys.stdin.buffer
+    function, subject, run = pickle.load(from_parent)
+    run = replace(run, ledger=RemoteLedger(requests=to_parent, replies=from_parent))
+    clock.running.append(run.ledger)  # a compilation here pauses the parent's clock
     try:
-        function(subject, replace(run, ledger=ledger))
+        ending = _Ending(returned=function(subject, run))
     except (InputError, SolverError, CrossCheckError) as error:
-        failure = error
-    except Exception as error:
-        failure = SolverError(f"{type(error).__name__}: {error}")
-    send(requests, ("end", failure))
+        ending = _Ending(error=error)
+    except Exception as error:  # a solver's own exception might not unpickle in the parent
+        ending = _Ending(error=SolverError(f"{type(error).__name__}: {error}"))
+    send(to_parent, ending)
+
+
+def attach() -> IO[bytes]:
+    """In a child: returns its pipe to the parent, and sees to it that the child and its own children end with the parent."""
+    stdout = 1
+    stderr = 2
+    to_parent = os.fdopen(os.dup(stdout), "wb")
+    os.dup2(stderr, stdout)  # whatever a solver prints must not reach the pipe
+    if sys.platform == "win32":
+        windows.take_children_along()
+    parent_id = int(os.environ[_PARENT_VARIABLE])
+    threading.Thread(target=_end_with_parent, args=(parent_id,), daemon=True).start()
+    return to_parent
+
+
+def _end_with_parent(parent_id: int) -> None:
+    if sys.platform == "win32":
+        windows.wait_for_end_of(parent_id)
+        os._exit(1)
+    else:
+        while os.getppid() == parent_id:
+            time.sleep(SECONDS_BETWEEN_LOOKS_AT_PARENT)
+        os.killpg(0, signal.SIGKILL)  # 0 is this process's own group

@@ -1,16 +1,19 @@
-"""numba's cache of compiled kernels, made so that nothing found in it, and no failure to write it, can harm a solve.
+"""numba's cache of compiled kernels, changed so that nothing found in it, and no failure to write it, can harm a solve.
 
-numba has no public way to do this. tests/runtime/test_kernel_cache.py shows whether it works with the installed version.
+A kernel is compiled anew if its file in the cache is damaged, belongs to another kernel, or is older than any source file
+that it could draw on. numba has no public way to do this, so the classes here extend its private ones.
+tests/runtime/test_kernel_cache.py shows whether that works with the installed version.
 """
 
 import functools
 import hashlib
 import pickle
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from numba.core import caching, serialize
+from numba.core.base import BaseContext
 
 from maintopt.runtime import clock
 from maintopt.runtime.scratch import try_writing_in
@@ -20,77 +23,84 @@ _LAYERS_OF_KERNELS = ("heuristics", "models", "kernels", "runtime", "instances")
 
 @functools.cache
 def _sources_digest() -> str:
-    """Of every file that a kernel can draw code or a constant from. numba looks at the kernel's own file alone."""
+    """A hash of every file that a kernel can draw code or a constant from. numba looks at the kernel's own file alone."""
     package = Path(__file__).parents[1]
+    files = sorted(package.glob("*.py"))
+    for layer in _LAYERS_OF_KERNELS:
+        files += sorted(package.glob(f"{layer}/**/*.py"))
     digest = hashlib.sha256()
-    for pattern in ("*.py", *(f"{layer}/**/*.py" for layer in _LAYERS_OF_KERNELS)):
-        for file in sorted(package.glob(pattern)):
-            digest.update(file.read_bytes())
+    for file in files:
+        digest.update(file.read_bytes())
     return digest.hexdigest()
 
 
-class _WithoutTempfile:
-    """For numba's locators, which would try a folder with `tempfile`: see runtime.scratch."""
-
-    def ensure_cache_path(self: Any) -> None:
-        folder = Path(self.get_cache_path())
-        folder.mkdir(parents=True, exist_ok=True)
-        try_writing_in(folder)
+def _ensure_cache_path(locator: "caching._CacheLocator") -> None:
+    """Raises OSError if the locator's folder cannot be written. numba's own test uses `tempfile`: see runtime.scratch."""
+    folder = Path(locator.get_cache_path())
+    folder.mkdir(parents=True, exist_ok=True)
+    try_writing_in(folder)
 
 
-class _Folders(caching.CompileResultCacheImpl):
+class _CacheWithoutTempfile(caching.CompileResultCacheImpl):
+    """Each of numba's locators proposes a folder for the cache. These subclasses of them try it in our own way."""
+
     _locator_classes = [
-        type(locator.__name__, (_WithoutTempfile, locator), {}) for locator in caching.CacheImpl._locator_classes
+        type(locator.__name__, (locator,), {"ensure_cache_path": _ensure_cache_path})
+        for locator in caching.CacheImpl._locator_classes
     ]
 
 
-class _SealedFiles(caching.IndexDataCacheFile):
-    """Each kernel is stored with its own key and a checksum.
+class _ChecksummedFiles(caching.IndexDataCacheFile):
+    """Stores each kernel with its own key and a checksum, and loads it only if both are right.
 
     numba numbers a function's files in an index, so two processes that compile at once can point it at the wrong one.
     """
 
-    def save(self, key: Any, kernel: Any) -> None:
+    def save(self, key: object, kernel: object) -> None:
         content = serialize.dumps((self._source_stamp, key, kernel))
-        super().save(key, (hashlib.sha256(content).digest(), content))
+        checksum = hashlib.sha256(content).digest()
+        super().save(key, (checksum, content))
 
-    def load(self, key: Any) -> Any:
+    def load(self, key: object) -> object | None:
         try:
             checksum, content = super().load(key)
             if hashlib.sha256(content).digest() != checksum:
                 return None
-            source_stamp, own_key, kernel = pickle.loads(content)
+            stored_stamp, stored_key, kernel = pickle.loads(content)
         except Exception:  # it is missing, or damaged in any of the ways in which a pickle can be
             return None
-        return kernel if (source_stamp, own_key) == (self._source_stamp, key) else None
+        if stored_stamp != self._source_stamp or stored_key != key:
+            return None
+        return kernel
 
-    def _load_index(self) -> Any:
+    def _load_index(self) -> dict[object, str]:
         try:
             return super()._load_index()
-        except Exception:  # as above; the next `save` replaces it
+        except Exception:  # it is damaged, and the next `save` replaces it
             return {}
 
 
 class KernelCache(caching.FunctionCache):
-    """Raises RuntimeError where no folder can hold it."""
+    """The cache of one function. Raises RuntimeError where no folder can hold it."""
 
-    _impl_class = _Folders
+    _impl_class = _CacheWithoutTempfile
 
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         super().__init__(function)
-        source_stamp = self._impl.locator.get_source_stamp(), _sources_digest()
-        self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, source_stamp)
+        source_stamp = (self._impl.locator.get_source_stamp(), _sources_digest())
+        self._cache_file = _ChecksummedFiles(self.cache_path, self._impl.filename_base, source_stamp)
 
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        """Say at once that a kernel is missing.
+    def load_overload(self, signature: object, target_context: BaseContext) -> object | None:
+        """The compiled kernel, or None at once if it is missing.
 
         numba would first spend seconds to set up its compiler, on the solve's clock. Left to the compilation that follows,
         that happens while the clock is paused.
         """
-        if self._cache_file.load(self._index_key(signature, target_context.codegen())) is None:
+        key = self._index_key(signature, target_context.codegen())
+        if self._cache_file.load(key) is None:
             return None
         return super().load_overload(signature, target_context)
 
-    def save_overload(self, signature: Any, kernel: Any) -> None:
-        with clock.all_paused(), suppress(OSError):  # the next process then compiles it anew
+    def save_overload(self, signature: object, kernel: object) -> None:
+        with clock.all_paused(), suppress(OSError):  # if it cannot be saved, the next process compiles it anew
             super().save_overload(signature, kernel)

@@ -1,15 +1,27 @@
-"""The best schedule and the best bound of one solve, shared by its threads and processes."""
+"""The best schedule and the best lower bound of one solve, and the rule for when the two make a proof.
+
+Searches put schedules in, provers put bounds in, and each reads what the others have found. All of a solve's threads share
+one ledger, and its child processes reach it through runtime.remote_ledger.
+"""
 
 import math
 import threading
 from collections.abc import Callable
-from typing import Any, Generic, NamedTuple, Protocol
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from maintopt.instances.base import AnySchedule
 from maintopt.runtime.clock import Clock
+
+# A problem's schedule. models.supervised keeps the solutions of a MILP in its place.
+ScheduleT = TypeVar("ScheduleT")
 
 # Solution files and stored studies carry these words, and such a bound is known by them. Never reword them.
 ONE_ATTEMPT = "; rests on one attempt of the solver"
+
+RELATIVE_GAP_OF_OPTIMAL = 1e-6
+LARGEST_GAP_OF_OPTIMAL = 1e-3
+RELATIVE_ROUNDING_ERROR = 1e-13  # of a sum of floats; no smaller gap can be asked for
+LEAST_IMPROVEMENT = 1e-9  # a schedule that gains less has the same objective, but for rounding
 
 
 def optimality_tolerance(objective: float, leeway: float = 0.0) -> float:
@@ -17,10 +29,14 @@ def optimality_tolerance(objective: float, leeway: float = 0.0) -> float:
 
     `leeway` is what a schedule can gain by leaning on the checker's tolerance. A bound has to allow for that.
     """
-    return max(min(1e-6 * max(1.0, abs(objective)) + leeway, 1e-3), 1e-13 * abs(objective))
+    size = abs(objective)
+    tolerance = RELATIVE_GAP_OF_OPTIMAL * max(1.0, size) + leeway
+    tolerance = min(tolerance, LARGEST_GAP_OF_OPTIMAL)
+    return max(tolerance, RELATIVE_ROUNDING_ERROR * size)
 
 
 def meets(bound: float, objective: float, leeway: float = 0.0) -> bool:
+    """Whether a lower bound comes within the optimality tolerance of an objective."""
     return math.isfinite(objective) and objective - bound <= optimality_tolerance(objective, leeway)
 
 
@@ -36,21 +52,32 @@ def proves(bound: float | None, bound_method: str | None, objective: float, leew
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """The share of the objective that the bound leaves open."""
     if objective is None or bound is None:
         return None
-    return (objective - bound) / objective if objective else 0.0
+    if objective == 0:
+        return 0.0
+    return (objective - bound) / objective
 
 
-def _supersedes(bound: float, method: str, known_bound: float, known_method: str) -> bool:
-    """A higher bound does, and so does the same bound with more to say about it."""
-    return bound > known_bound or (bound == known_bound and method.startswith(known_method))
+class Verdict(Protocol):
+    """What the ledger reads of a checker's verdict on a schedule."""
 
-
-class Finding(Protocol):
     @property
     def feasible(self) -> bool: ...
     @property
     def objective(self) -> float | None: ...
+    @property
+    def breakdown(self) -> dict[str, float]: ...
+
+
+@dataclass(frozen=True)
+class BareVerdict:
+    """A verdict that no checker has given."""
+
+    feasible: bool
+    objective: float | None
+    breakdown: dict[str, float] = field(default_factory=dict)
 
 
 class Progress(NamedTuple):
@@ -62,136 +89,197 @@ class Progress(NamedTuple):
     compiling: bool = False
 
 
-class Ledger(Generic[AnySchedule]):
-    """Kernels offer schedules unbuilt, since building and checking a large one is slow. None leaves unchecked.
+class Incumbent(NamedTuple, Generic[ScheduleT]):
+    """The best schedule that has passed the checker, with the checker's objective; (inf, None) while there is none."""
 
-    `bound` is confirmed. `tentative_bound` rests on one attempt of a solver: it is reported, but proves nothing.
+    objective: float
+    schedule: ScheduleT | None
+
+
+class Bound(NamedTuple):
+    """A lower bound, and the method that gave it in words for the user; (-inf, None) while there is none."""
+
+    value: float
+    method: str | None
+
+
+class _Offer(NamedTuple, Generic[ScheduleT]):
+    """A search's schedule that has not yet been built or checked."""
+
+    build: Callable[[], ScheduleT]
+    is_forced: bool
+
+
+class Ledger(Generic[ScheduleT]):
+    """No schedule leaves the ledger before it has passed `check`. For `leeway`, see `optimality_tolerance`.
+
+    It keeps two lower bounds. `bound` is confirmed. `tentative_bound` rests on one attempt of a solver: it is reported, but
+    proves nothing (see models.attempts).
     """
 
-    def __init__(self, check: Callable[[Any], Finding], leeway: float = 0.0) -> None:
+    def __init__(self, check: Callable[[ScheduleT], Verdict], leeway: float = 0.0) -> None:
+        self._check = check
+        self._lock = threading.RLock()
         self.clock = Clock()
         self.leeway = leeway
+
+        # The best schedule. While an offer waits to be checked, `objective` is what the search claims for it.
         self.objective = math.inf
+        self._offer: _Offer[ScheduleT] | None = None
+        self._incumbent: Incumbent[ScheduleT] = Incumbent(objective=math.inf, schedule=None)
+        self.verdict: Verdict = BareVerdict(feasible=False, objective=None)  # on the incumbent
+
+        # What has been proven.
         self.bound = -math.inf
         self.bound_method: str | None = None
         self.tentative_bound = -math.inf
         self.tentative_method = ""
-        self.refutation: str | None = None
-        self.verdict: Any = None
-        self.hint: Any = None
-        self.details: dict[str, Any] = {}
+        self.refutation: str | None = None  # why no valid schedule exists
+        self.cross_checks = 0  # how many models a second solver has agreed on
+        self.withdrawn = False  # whether a checked schedule has contradicted a bound
+
+        # What the threads tell each other.
+        self.hint: object = None  # see `advise`
+        self.stopped = False
+        self.search_rests = False  # set while a prover can make better use of every core
+
+        # For the result.
+        self.details: dict[str, object] = {}
         self.warnings: list[str] = []
         self.history: list[Progress] = []
-        self.cross_checks = 0
-        self.withdrawn = False
-        self.stopped = False
-        self.search_rests = False  # while a prover can use every core better
-        self._check = check
-        self._lock = threading.RLock()
-        self._unchecked: Callable[[], Any] | None = None
-        self._is_forced = False
-        self._checked: tuple[float, Any] = (math.inf, None)
+
+    # The state of the solve
 
     def now(self) -> float:
         return self.clock.now()
 
     def finished(self, once_proven: bool = True) -> bool:
-        """No cost is negative, so a schedule that costs nothing needs no bound."""
-        proven = self.refutation is not None or meets(max(self.bound, 0.0), self.objective, self.leeway)
-        return self.stopped or (proven and once_proven)
-
-    def highest_bound(self) -> float:
-        """Whether it is confirmed or not."""
-        return max(self.bound, self.tentative_bound)
+        """Whether the solve has been stopped or, with `once_proven`, has nothing left to prove."""
+        if self.stopped:
+            return True
+        bound = max(self.bound, 0.0)  # no cost is negative
+        is_proven = self.refutation is not None or meets(bound, self.objective, self.leeway)
+        return once_proven and is_proven
 
     def progress(self) -> Progress:
-        highest = self.highest_bound()
-        objective = self.objective if math.isfinite(self.objective) else None
-        bound = highest if math.isfinite(highest) else None
-        return Progress(self.now(), objective, bound, self.clock.compiling)
+        bound = self.highest_bound()
+        return Progress(
+            seconds=self.now(),
+            objective=self.objective if math.isfinite(self.objective) else None,
+            bound=bound if math.isfinite(bound) else None,
+            compiling=self.clock.compiling,
+        )
 
-    def offer(self, objective: float, build: Callable[[], Any], force: bool = False) -> None:
-        """Take a kernel's schedule if it is better, or with `force`. `build` must not depend on arrays that still change."""
+    # Schedules
+
+    def offer(self, objective: float, build: Callable[[], ScheduleT], force: bool = False) -> None:
+        """Take a search's schedule if it is better, or with `force` in any case.
+
+        Building and checking a large schedule is slow, so both wait until `best` is called. `build` must therefore not
+        depend on arrays that still change.
+        """
         with self._lock:
-            if force or objective < self.objective - 1e-9:
-                self.objective, self._unchecked, self._is_forced = objective, build, force
+            if force or self._is_improvement(objective):
+                self.objective = objective
+                self._offer = _Offer(build, is_forced=force)
                 self.history.append(self.progress())
 
-    def submit(self, schedule: Any, force: bool = False) -> bool:
-        """Check a schedule now and take it if it is better, or with `force` in any case. False if it is invalid."""
-        return self.accept(schedule, self._check(schedule), force)
+    def submit(self, schedule: ScheduleT, force: bool = False) -> bool:
+        """Check a schedule now, and take it if it is better, or with `force` in any case. False if it is invalid."""
+        return self.accept(schedule, self._check(schedule), force=force)
 
-    def accept(self, schedule: Any, verdict: Finding, force: bool = False) -> bool:
+    def accept(self, schedule: ScheduleT, verdict: Verdict, force: bool = False) -> bool:
         """As `submit`, for a schedule that has been to the checker."""
         if not verdict.feasible or verdict.objective is None:
             return False
         with self._lock:
-            if force or verdict.objective < self.objective - 1e-9:
-                self.objective, self._unchecked, self._checked = verdict.objective, None, (verdict.objective, schedule)
+            if force or self._is_improvement(verdict.objective):
+                self.objective = verdict.objective
+                self._offer = None
+                self._incumbent = Incumbent(verdict.objective, schedule)
                 self.verdict = verdict
                 self.history.append(self.progress())
         return True
 
-    def best(self) -> tuple[float, AnySchedule | None]:
-        """The checker's objective and the best schedule that passed it; (inf, None) while there is none."""
+    def best(self) -> Incumbent[ScheduleT]:
+        """The incumbent, once any offer that waits has been built and checked."""
         with self._lock:
-            if self._unchecked is not None:
-                schedule, self._unchecked = self._unchecked(), None
-                verdict = self._check(schedule)
-                if not verdict.feasible or verdict.objective is None:
-                    self.warn("a heuristic made a schedule that failed the checker, so it was dropped")
-                elif self._is_forced or verdict.objective <= self._checked[0]:
-                    self._checked, self.verdict = (verdict.objective, schedule), verdict
-                self.objective = self._checked[0]
-            return self._checked
+            if self._offer is not None:
+                self._check_offer(self._offer)
+            return self._incumbent
 
     def target(self) -> float:
         """The objective to beat, without the cost of building its schedule."""
         return self.objective
 
+    def _is_improvement(self, objective: float) -> bool:
+        return objective < self.objective - LEAST_IMPROVEMENT
+
+    def _check_offer(self, offer: _Offer[ScheduleT]) -> None:
+        schedule = offer.build()
+        self._offer = None
+        verdict = self._check(schedule)
+        if not verdict.feasible or verdict.objective is None:
+            self.warn("a heuristic made a schedule that failed the checker, so it was dropped")
+        elif offer.is_forced or verdict.objective <= self._incumbent.objective:
+            self._incumbent = Incumbent(verdict.objective, schedule)
+            self.verdict = verdict
+        self.objective = self._incumbent.objective
+
+    # Bounds
+
     def raise_bound(self, bound: float, method: str, is_confirmed: bool = True) -> None:
+        """Take a lower bound if it is higher than the known one of its kind. An infinite one is ignored: see `refute`."""
         if not math.isfinite(bound):
             return
         with self._lock:
             is_highest = bound > self.highest_bound()
-            if is_confirmed and _supersedes(bound, method, self.bound, self.bound_method or ""):
-                self.bound = float(bound)
-                self.bound_method = method
-            elif not is_confirmed and _supersedes(bound, method, self.tentative_bound, self.tentative_method):
+            if is_confirmed:
+                if _supersedes(bound, method, Bound(self.bound, self.bound_method)):
+                    self.bound = float(bound)
+                    self.bound_method = method
+            elif _supersedes(bound, method, Bound(self.tentative_bound, self.tentative_method)):
                 self.tentative_bound = float(bound)
                 self.tentative_method = method
             if is_highest:
                 self.history.append(self.progress())
 
-    def awaits_confirmation(self) -> bool:
-        """Whether the best schedule would be proven optimal if the tentative bound were confirmed."""
-        return meets(self.tentative_bound, self.objective, self.leeway) and not meets(
-            self.bound, self.objective, self.leeway
-        )
+    def highest_bound(self) -> float:
+        """The higher of the confirmed and the tentative bound."""
+        return max(self.bound, self.tentative_bound)
 
-    def withdraw_tentative_bound(self) -> None:
-        with self._lock:
-            self.tentative_bound = -math.inf
-            standing = self.progress().bound
-            self.history = [
-                past._replace(bound=standing) if past.bound is not None and past.bound > self.bound else past
-                for past in self.history
-            ]
-
-    def strongest_bound(self) -> tuple[float, str | None]:
-        """The bound to report, with its method. A tentative one that adds next to nothing is not worth its doubt."""
+    def strongest_bound(self) -> Bound:
+        """The bound to report. That is the confirmed one, unless the tentative one says noticeably more."""
         with self._lock:
             is_proven = meets(self.bound, self.objective, self.leeway)
-            if is_proven or self.tentative_bound == -math.inf or meets(self.bound, self.tentative_bound):
-                return self.bound, self.bound_method
-            return self.tentative_bound, self.tentative_method + ONE_ATTEMPT
+            adds_nothing = self.tentative_bound == -math.inf or meets(self.bound, self.tentative_bound)
+            if is_proven or adds_nothing:
+                return Bound(self.bound, self.bound_method)
+            return Bound(self.tentative_bound, self.tentative_method + ONE_ATTEMPT)
+
+    def awaits_confirmation(self) -> bool:
+        """Whether the best schedule is not yet proven optimal, and would be if the tentative bound were confirmed."""
+        if meets(self.bound, self.objective, self.leeway):
+            return False
+        return meets(self.tentative_bound, self.objective, self.leeway)
+
+    def withdraw_tentative_bound(self) -> None:
+        """Forget a tentative bound that has turned out false. The history loses it too."""
+        with self._lock:
+            self.tentative_bound = -math.inf
+            confirmed = self.progress().bound
+            for i, past in enumerate(self.history):
+                if past.bound is not None and past.bound > self.bound:
+                    self.history[i] = past._replace(bound=confirmed)
 
     def refute(self, reason: str) -> None:
         """Record the proof that no valid schedule exists."""
         self.refutation = reason
 
-    def advise(self, hint: Any) -> None:
-        """Pass what a relaxation suggests on to the search."""
+    # A child process cannot set fields, so it calls these.
+
+    def advise(self, hint: object) -> None:
+        """Pass what a relaxation suggests on to the search, which finds it in `hint`. Each problem has its own kind."""
         self.hint = hint
 
     def warn(self, message: str) -> None:
@@ -206,3 +294,10 @@ class Ledger(Generic[AnySchedule]):
 
     def resume(self) -> None:
         self.clock.resume()
+
+
+def _supersedes(bound: float, method: str, known: Bound) -> bool:
+    """Whether a bound is higher than the known one, or is the same with a remark added to its method."""
+    if bound == known.value:
+        return method.startswith(known.method or "")
+    return bound > known.value

@@ -1,41 +1,65 @@
-"""Makes a named tuple of arrays cheap to hand from kernel to kernel."""
+"""Makes a named tuple of arrays cheap to hand from kernel to kernel.
 
-from typing import Any, TypeVar
+numba passes an array as seven words, and tests each index for a negative sign, which stops loops from vectorising. A bare
+pointer is one word, and is indexed with no test.
+"""
 
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from llvmlite import ir
 from numba import config, types
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.extending import intrinsic, overload
 
-T = TypeVar("T")
+Arrays = TypeVar("Arrays")
 
 
-def pointers(arrays: T) -> T:
+def pointers(arrays: Arrays) -> Arrays:
     """Inside a kernel: the same tuple with each 1-D array as a bare pointer, which has no len() and no index -1.
 
-    Numba passes an array as seven words and tests each index for a sign, which stops loops from vectorising. Under
-    NUMBA_BOUNDSCHECK=1 the arrays stay arrays, and every index is checked.
+    In plain Python, and under NUMBA_BOUNDSCHECK=1, the arrays stay arrays, so that every index is checked.
     """
     return arrays
 
 
 @overload(pointers, strict=False, jit_options={"_nrt": False})
-def _implement(arrays: Any) -> Any:
-    return (lambda arrays: arrays) if config.BOUNDSCHECK else (lambda arrays: _strip(arrays))
+def _compiled_pointers(arrays: types.BaseNamedTuple) -> Callable[[object], object]:
+    """numba calls this with the tuple's type, and compiles the function that it returns in place of `pointers`."""
+
+    def unchanged(arrays: object) -> object:
+        return arrays
+
+    def with_pointers(arrays: object) -> object:
+        return _replace_arrays_by_pointers(arrays)
+
+    return unchanged if config.BOUNDSCHECK else with_pointers
+
+
+def _can_be_pointer(field_type: types.Type) -> bool:
+    if not isinstance(field_type, types.Array) or field_type.ndim != 1 or field_type.layout != "C":
+        return False
+    return field_type.dtype != types.boolean  # numba cannot load a boolean through a pointer
 
 
 @intrinsic
-def _strip(_: Any, arrays: Any) -> Any:
-    def is_flat(member: Any) -> bool:
-        is_vector = isinstance(member, types.Array) and member.ndim == 1 and member.layout == "C"
-        return is_vector and member.dtype != types.boolean  # numba cannot load a boolean through a pointer
+def _replace_arrays_by_pointers(
+    _typing_context: object, tuple_type: types.BaseNamedTuple
+) -> tuple[Signature, Callable[..., ir.Value]]:
+    """As numba asks of an intrinsic, it returns its signature and a function that writes its LLVM code."""
+    new_field_types = [types.CPointer(field.dtype) if _can_be_pointer(field) else field for field in tuple_type]
+    new_tuple_type = types.BaseTuple.from_types(new_field_types, tuple_type.instance_class)
 
-    members = [types.CPointer(member.dtype) if is_flat(member) else member for member in arrays]
-    result = types.BaseTuple.from_types(members, arrays.instance_class)
+    def write_code(
+        context: BaseContext, builder: ir.IRBuilder, _: Signature, arguments: Sequence[ir.Value]
+    ) -> ir.Value:
+        fields = []
+        for i, field_type in enumerate(tuple_type):
+            field = builder.extract_value(arguments[0], i)
+            if _can_be_pointer(field_type):
+                field = context.make_array(field_type)(context, builder, field).data
+            fields.append(field)
+        return context.make_tuple(builder, new_tuple_type, fields)
 
-    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        values = [builder.extract_value(arguments[0], i) for i in range(len(members))]
-        for i, member in enumerate(arrays):
-            if is_flat(member):
-                values[i] = context.make_array(member)(context, builder, values[i]).data
-        return context.make_tuple(builder, result, values)
-
-    return result(arrays), generate
+    return new_tuple_type(tuple_type), write_code

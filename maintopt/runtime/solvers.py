@@ -7,22 +7,23 @@ from maintopt.errors import InputError
 
 
 class Solver(NamedTuple):
-    title: str
-    package: str | None = None  # where it is an optional extra
+    title: str  # its name in messages
+    package: str | None = None  # the Python package that it needs, if that is an optional extra
 
 
 SOLVERS = {
     "highs": Solver("HiGHS"),
     "cbc": Solver("CBC"),
-    "scip": Solver("SCIP", "pyscipopt"),
-    "gurobi": Solver("Gurobi", "gurobipy"),
-    "cplex": Solver("CPLEX", "cplex"),
+    "scip": Solver("SCIP", package="pyscipopt"),
+    "gurobi": Solver("Gurobi", package="gurobipy"),
+    "cplex": Solver("CPLEX", package="cplex"),
 }
 
 
 def require_solver(name: str) -> None:
+    """Raises InputError unless the solver is known and installed."""
     if name not in SOLVERS:
         raise InputError(f"solver should be one of {', '.join(SOLVERS)}, not {name!r}")
-    title, package = SOLVERS[name]
-    if package is not None and importlib.util.find_spec(package) is None:
-        raise InputError(f"{title} is not installed; pip install 'maintopt[{name}]' adds it")
+    solver = SOLVERS[name]
+    if solver.package is not None and importlib.util.find_spec(solver.package) is None:
+        raise InputError(f"{solver.title} is not installed; pip install 'maintopt[{name}]' adds it")

@@ -10,19 +10,24 @@ import pytest
 
 import maintopt
 
+pytestmark = pytest.mark.needs_compiler
+
 KERNEL = "from maintopt.runtime.jit import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
 CALL = "from own import twice; print(twice({}), 'loaded' if twice.stats.cache_hits else 'compiled')"
 
 
 def python(folder, program, **environment):
-    settings = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | environment
-    done = subprocess.run([sys.executable, "-c", program], cwd=folder, capture_output=True, text=True, env=settings)
+    """What a program prints in a fresh interpreter. By default its kernels are cached beside their sources."""
+    inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    command = [sys.executable, "-c", program]
+    done = subprocess.run(command, cwd=folder, env=inherited | environment, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
 
 
 @pytest.fixture
 def folder(tmp_path):
+    """It holds a module `own` with one kernel."""
     (tmp_path / "own.py").write_text(KERNEL)
     return tmp_path
 

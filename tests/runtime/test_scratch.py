@@ -8,7 +8,8 @@ import maintopt
 
 
 def test_a_folder_that_refuses_new_files_is_tried_once(tmp_path, monkeypatch):
-    plan, tries = maintopt.read("example:four-jobs"), []
+    plan = maintopt.read("example:four-jobs")
+    tries = []
 
     def refuse(path, *_):
         tries.append(path)
@@ -21,7 +22,13 @@ def test_a_folder_that_refuses_new_files_is_tried_once(tmp_path, monkeypatch):
 
 
 def test_an_output_is_made_in_its_own_folder_and_so_gets_that_folders_rights(tmp_path, monkeypatch):
-    honest, folders = os.replace, []
-    monkeypatch.setattr(os, "replace", lambda made, final: (folders.append(made.parent), honest(made, final)))
+    honest = os.replace
+    folders = []
+
+    def replace_and_note(scratch_file, target):
+        folders.append(scratch_file.parent)
+        honest(scratch_file, target)
+
+    monkeypatch.setattr(os, "replace", replace_and_note)
     maintopt.write(maintopt.read("example:four-jobs"), tmp_path / "plan.xlsx")
     assert folders == [tmp_path]
