@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs hooks wheel oldest
+.PHONY: demo test coverage lint docs hooks wheel oldest
 
 demo: .venv/.product
 	$(BIN)/python examples/paper_mill.py demo
@@ -10,6 +10,15 @@ demo: .venv/.product
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2
+
+# The kernels run as plain Python, so that their lines are counted. The report is written even if a test fails.
+# TESTS=tests/runtime measures a part.
+coverage: export NUMBA_DISABLE_JIT = 1
+coverage: export PYTHONPATH = $(CURDIR)
+coverage: .venv/.dev
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m pytest -n 2 $(TESTS); status=$$?; \
+		$(BIN)/coverage combine --quiet && $(BIN)/coverage report && $(BIN)/coverage html && exit $$status
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
