@@ -1,79 +1,114 @@
-"""A slice of the hunt for false claims. `python -m benchmarks.hunt` runs all of it."""
+"""A slice of the hunt for false claims, and all that it has ever found. `python -m benchmarks.hunt` runs the whole."""
 
-import itertools
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
+from benchmarks.hunt.__main__ import main
+from benchmarks.hunt.case import read_case, write_case
 from benchmarks.hunt.draws import Draws, shrunk
-from benchmarks.hunt.trial import PROBLEMS, trial
+from benchmarks.hunt.trial import PROBLEMS, draw_case, repeat, trial
 from maintopt.models.annual_plan.interval_cuts import Separator
 from maintopt.runtime.ledger import Ledger
 from maintopt.runtime.solvers import SOLVERS
 
+FINDS = Path(__file__).parent / "finds"
 
-@pytest.mark.parametrize("name", PROBLEMS)
-def test_no_claim_is_false(name):
+
+def faults(family, seeds, tally, growth=1, **options):
+    trials = (trial(family, Draws(seed, growth=growth), tally, **options) for seed in seeds)
+    return [tried.fault for tried in trials if tried.fault is not None]
+
+
+def skip_unless_installed(solver):
+    if SOLVERS[solver].package is not None:
+        pytest.importorskip(SOLVERS[solver].package)
+
+
+@pytest.mark.parametrize("family", PROBLEMS)
+def test_no_claim_is_false(family):
     tally = Counter()
-    assert [fault for seed in range(120) if (fault := trial(name, Draws(seed), tally)[1])] == []
+    assert faults(family, range(120), tally) == []
     assert tally["prover within 0.01 %"] > tally["instances"] / 2  # a bound of 0 would be true too
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
-def test_no_claim_is_false_under_a_users_constraint(name):
+@pytest.mark.parametrize("family", PROBLEMS)
+def test_no_claim_is_false_under_a_users_constraint(family):
     tally = Counter()
-    assert [fault for seed in range(25) if (fault := trial(name, Draws(seed), tally, constrains=True)[1])] == []
+    assert faults(family, range(25), tally, constrains=True) == []
     assert tally["constrained within 0.01 %"] > tally["constrained"] / 2 > 0
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
-def test_no_claim_is_false_beyond_brute_force(name):
+@pytest.mark.parametrize("family", PROBLEMS)
+def test_no_claim_is_false_beyond_brute_force(family):
     tally = Counter()
-    assert [fault for seed in range(4) if (fault := trial(name, Draws(seed, growth=3), tally)[1])] == []
+    assert faults(family, range(4), tally, growth=3) == []
     assert tally["instances"] > tally["infeasible"]
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("family", PROBLEMS)
 @pytest.mark.parametrize("solver", ["scip", "gurobi", "cplex"])
-def test_no_claim_of_an_optional_solver_is_false(solver, name):
-    pytest.importorskip(SOLVERS[solver].package)
-    tally, seeds = Counter(), range(60, 80)  # at Gurobi's usual tolerance, flow shop 73 gets a false bound
-    assert [fault for seed in seeds if (fault := trial(name, Draws(seed), tally, solver)[1])] == []
+def test_no_claim_of_an_optional_solver_is_false(solver, family):
+    skip_unless_installed(solver)
+    tally = Counter()
+    assert faults(family, range(60, 80), tally, solver=solver) == []
     assert tally["milp within 0.01 %"] > tally["instances"] / 3
 
 
-def test_the_hunt_finds_a_false_bound_and_shrinks_its_instance(monkeypatch):
-    honest = Ledger.raise_bound
-    monkeypatch.setattr(Ledger, "raise_bound", lambda ledger, bound, *rest: honest(ledger, bound + 1e-3, *rest))
-    instance, fault = trial("annual-plan", draws := Draws(5))
-    assert "gave a bound" in fault
-    choices = shrunk(draws.made, lambda choices: trial("annual-plan", Draws(0, choices))[1] is not None)
-    assert len(trial("annual-plan", Draws(0, choices))[0].jobs) == 1 < len(instance.jobs)
+@pytest.mark.parametrize("file", sorted(FINDS.glob("*.json")), ids=lambda file: file.stem)
+def test_no_claim_is_false_where_one_once_was(file):
+    case = read_case(file)
+    skip_unless_installed(case.settings.prover_solver)
+    skip_unless_installed(case.settings.milp_solver)
+    tally = Counter()
+    assert repeat(case, tally) is None
+    assert tally["infeasible"] == 0  # or no solver would have seen it
 
 
-FINDS = {
-    "annual-plan": [819, 1224, 16605, 108353],
-    "deterioration": [1259, 2353, 8353, 9025, 13896, 16162, 16299, 16506, 17315, 17365, 17804, 19663, 107593],
-    "flow-shop": [1490, 4387, 6551, 9326, 10560, 11817, 12441, 15568, 17471, 19555, 201480],
-    "plant": [2336, 17877],
-    "technicians": [277, 2300, 2805, 16807],
-    "weibull": [1458, 3145, 4593, 6124, 9116, 16203, 100822],
-}
+@pytest.mark.parametrize("name", ["annual-plan-cut-added-for-ever-1", "annual-plan-cut-added-for-ever-2"])
+def test_a_cut_that_is_broken_within_the_tolerance_is_not_added_for_ever(name, monkeypatch):
+    honest = Separator.violated
+    rounds = 0
 
-
-@pytest.mark.parametrize(("name", "seed"), [(name, seed) for name, seeds in FINDS.items() for seed in seeds])
-def test_instances_that_mislead_a_solver_get_true_bounds(name, seed):
-    instance, fault = trial(name, Draws(seed))
-    assert instance is not None and fault is None
-
-
-@pytest.mark.parametrize("seed", [77, 153])
-def test_a_cut_that_is_broken_within_the_tolerance_is_not_added_for_ever(seed, monkeypatch):
-    honest, calls = Separator.violated, itertools.count()
-
-    def counted(*given):
-        assert next(calls) < 100
-        return honest(*given)
+    def counted(*arguments):
+        nonlocal rounds
+        rounds += 1
+        assert rounds <= 100
+        return honest(*arguments)
 
     monkeypatch.setattr(Separator, "violated", counted)
-    assert trial("annual-plan", Draws(seed))[1] is None and next(calls) > 0
+    assert repeat(read_case(FINDS / f"{name}.json"), Counter()) is None
+    assert rounds > 0
+
+
+def test_the_hunt_finds_a_false_bound_and_writes_a_shrunken_case_that_repeats_it(tmp_path, monkeypatch):
+    honest = Ledger.raise_bound
+
+    def overstated(ledger, bound, *arguments, **keywords):
+        honest(ledger, bound + 1e-3, *arguments, **keywords)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Ledger, "raise_bound", overstated)
+        assert main(["annual-plan", "--first", "5", "--instances", "1", "--out", str(tmp_path)]) == 1
+        case = read_case(tmp_path / "annual-plan-5.json")
+        assert "gave a bound" in repeat(case, Counter())
+    assert repeat(case, Counter()) is None
+    assert len(case.instance.jobs) == 1 < len(draw_case("annual-plan", Draws(5)).instance.jobs)
+
+
+def test_a_case_with_a_users_constraint_is_repeated_from_its_file(tmp_path):
+    drawn_tally = Counter()
+    case = trial("technicians", Draws(1), drawn_tally, constrains=True).case
+    write_case(case, "none", tmp_path / "case.json")
+    assert read_case(tmp_path / "case.json") == case
+
+    repeated_tally = Counter()
+    assert repeat(case, repeated_tally) is None
+    assert repeated_tally == drawn_tally
+    assert repeated_tally["constrained"] == 1
+
+
+def test_shrinking_makes_each_choice_as_plain_as_keeps_the_fault():
+    # The fault needs a second choice of at least 2. The others go to 0 at once, and it goes from 4 to 3 and then to 2.
+    assert shrunk([5, 4, 1], still_fails=lambda choices: choices[1] >= 2) == [0, 2, 0]
