@@ -1,46 +1,65 @@
-"""Makes a named tuple of arrays cheap to hand from kernel to kernel."""
+"""Makes a named tuple of arrays cheap to hand from kernel to kernel.
 
-from typing import Any, TypeVar
+numba passes an array as seven words, and tests each index for a negative sign, which stops loops from vectorising. A bare
+pointer is one word, and is indexed with no test.
+"""
 
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from llvmlite import ir
 from numba import config, types
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.extending import intrinsic, overload
 
-T = TypeVar("T")
+Arrays = TypeVar("Arrays")
 
 
-def pointers(arrays: T) -> T:
+def pointers(arrays: Arrays) -> Arrays:
     """Inside a kernel: the same tuple with each 1-D array as a bare pointer, which has no len() and no index -1.
 
-    Numba passes an array as seven words and tests each index for a sign, which stops loops from vectorising. Under
-    NUMBA_BOUNDSCHECK=1 the arrays stay arrays, and every index is checked.
+    In plain Python, and under NUMBA_BOUNDSCHECK=1, the arrays stay arrays, so that every index is checked.
     """
     return arrays
 
 
 @overload(pointers, strict=False, jit_options={"_nrt": False})
-def _implement(arrays: Any) -> Any:
-    return (lambda arrays: arrays) if config.BOUNDSCHECK else (lambda arrays: _strip(arrays))
+def _compiled_pointers(arrays: types.BaseNamedTuple) -> Callable[[object], object]:
+    """numba calls this with the tuple's type, and compiles the function that it returns in place of `pointers`."""
+
+    def unchanged(arrays: object) -> object:
+        return arrays
+
+    def with_pointers(arrays: object) -> object:
+        return _replace_arrays_by_pointers(arrays)
+
+    return unchanged if config.BOUNDSCHECK else with_pointers
 
 
-def _stripped_type(member):
-    if isinstance(member, types.BaseNamedTuple):
-        return types.BaseTuple.from_types([_stripped_type(each) for each in member], member.instance_class)
-    is_vector = isinstance(member, types.Array) and member.ndim == 1 and member.layout == "C"
-    if is_vector and member.dtype != types.boolean:
-        return types.CPointer(member.dtype)
-    return member
-
-
-def _stripped_value(context, builder, member, value):
-    stripped = _stripped_type(member)
-    if isinstance(member, types.BaseNamedTuple):
-        values = [_stripped_value(context, builder, each, builder.extract_value(value, i)) for i, each in enumerate(member)]
-        return context.make_tuple(builder, stripped, values)
-    if stripped is member:
-        return value
-    return context.make_array(member)(context, builder, value).data
+def _can_be_pointer(field_type: types.Type) -> bool:
+    if not isinstance(field_type, types.Array) or field_type.ndim != 1 or field_type.layout != "C":
+        return False
+    return field_type.dtype != types.boolean  # numba cannot load a boolean through a pointer
 
 
 @intrinsic
-def _strip(_: Any, arrays: Any) -> Any:
-    return _stripped_type(arrays)(arrays), lambda context, builder, _, arguments: _stripped_value(context, builder, arrays, arguments[0])
+def _replace_arrays_by_pointers(
+    _typing_context: object, tuple_type: types.BaseNamedTuple
+) -> tuple[Signature, Callable[..., ir.Value]]:
+    """As numba asks of an intrinsic, it returns its signature and a function that writes its LLVM code."""
+    new_field_types = [types.CPointer(field.dtype) if _can_be_pointer(field) else field for field in tuple_type]
+    new_tuple_type = types.BaseTuple.from_types(new_field_types, tuple_type.instance_class)
+
+    def write_code(
+        context: BaseContext, builder: ir.IRBuilder, _: Signature, arguments: Sequence[ir.Value]
+    ) -> ir.Value:
+        fields = []
+        for i, field_type in enumerate(tuple_type):
+            field = builder.extract_value(arguments[0], i)
+            if _can_be_pointer(field_type):
+                field = context.make_array(field_type)(context, builder, field).data
+            fields.append(field)
+        return context.make_tuple(builder, new_tuple_type, fields)
+
+    return new_tuple_type(tuple_type), write_code
