@@ -7,8 +7,9 @@ from maintopt.api.frames import from_frames, to_frame
 from maintopt.api.generate import generate
 from maintopt.api.plot import plot
 from maintopt.api.read import read, read_schedule
+from maintopt.api.result import Result
 from maintopt.api.simulate import simulate
-from maintopt.api.solve import Result, solve
+from maintopt.api.solve import solve
 from maintopt.api.study.verb import study
 from maintopt.api.versions import VERSION
 from maintopt.api.what_if import WhatIf, what_if

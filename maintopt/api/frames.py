@@ -1,55 +1,70 @@
-"""pandas frames, for those who have pandas."""
+"""Instances from pandas frames, and results as frames. pandas is optional."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
-from typing import Any
+from dataclasses import asdict, fields
+from typing import TYPE_CHECKING
 
-from maintopt.api.read import with_notes
-from maintopt.api.solve import Result
+from maintopt.api.read import all_layouts, with_notes
+from maintopt.api.result import Result
 from maintopt.api.study.rows import Row
 from maintopt.errors import InputError
 from maintopt.formats.reading import Reading
+from maintopt.formats.tables.cells import from_names
+from maintopt.instances.base import Instance, Schedule
 from maintopt.problems import registry
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-def to_frame(subject: Result | Iterable[Row]) -> Any:
-    """A result's schedule, with the columns of its spreadsheet; or the rows of a study."""
+
+def to_frame(subject: Result[Schedule] | Iterable[Row]) -> "DataFrame":
+    """A frame of a result's schedule, with the columns of its spreadsheet; or of the rows of a study."""
     try:
         import pandas
     except ImportError:
         raise InputError("to_frame needs pandas: pip install pandas") from None
     if not isinstance(subject, Result):
-        return pandas.DataFrame(map(vars, subject), columns=[field.name for field in fields(Row)])
+        return pandas.DataFrame(map(asdict, subject), columns=[field.name for field in fields(Row)])
     if subject.schedule is None:
         raise InputError("the result has no schedule")
     rows = registry.of(subject.instance).views().table(subject.instance, subject.schedule, subject.details)
-    return pandas.DataFrame(
-        {**{name: cell for name, cell in row.items() if name != "extra"}, **_own(row)} for row in rows
-    )
+    return pandas.DataFrame(map(_with_extra_as_columns, rows))
 
 
-def _own(row: Mapping[str, Any]) -> dict[str, str]:
-    return {title: text for title, text in (row.get("extra") or {}).items() if title not in row}
+def _with_extra_as_columns(row: Mapping[str, object]) -> dict[str, object]:
+    """A row's `extra` holds the user's own columns. Each becomes a column again, unless one of ours has its title."""
+    columns = {title: cell for title, cell in row.items() if title != "extra"}
+    extra = row.get("extra")
+    if isinstance(extra, Mapping):
+        columns |= {title: text for title, text in extra.items() if title not in row}
+    return columns
 
 
-def _cell(value: Any) -> Any:
-    from maintopt.formats.tables.cells import from_names
-
-    if isinstance(value, list | tuple):
-        return from_names(map(str, value))
-    return value.to_pydatetime() if hasattr(value, "to_pydatetime") else value
-
-
-def from_frames(**tables: Any) -> Any:
-    """An instance from a frame for each of its tables, read as the sheets of a workbook are."""
+def from_frames(**tables: "DataFrame") -> Instance:
+    """An instance from a frame for each of its tables, such as `jobs` and `teams`, read as the sheets of a workbook are."""
     from maintopt.formats.tables.files import read_sheets_as_instance
     from maintopt.formats.tables.sheet import Sheet, filled
 
-    sheets = []
-    for name, frame in tables.items():
-        frame = frame.reset_index() if any(frame.index.names) else frame
-        cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-        rows = [list(frame.columns), *([_cell(value) for value in row] for row in cells)]
-        sheets.append(Sheet(name, f"the frame {name}", filled(rows, name)))
-    layouts, reading = {name: problem.layout() for name, problem in registry.PROBLEMS.items()}, Reading()
-    return with_notes(read_sheets_as_instance(sheets, "the frames", layouts, reading), "the frames", reading)
+    sheets = [Sheet(name, f"the frame {name}", filled(_rows_of(frame), name)) for name, frame in tables.items()]
+    source = "the frames"
+    reading = Reading()
+    instance = read_sheets_as_instance(sheets, source, all_layouts(), reading)
+    return with_notes(instance, source, reading)
+
+
+def _rows_of(frame: "DataFrame") -> list[list[object]]:
+    """The titles and then the values, as a sheet has them. A named index is a column, and a missing value is empty."""
+    if any(frame.index.names):
+        frame = frame.reset_index()
+    rows = [list(frame.columns)]
+    for values in frame.astype(object).where(frame.notna(), None).to_numpy().tolist():
+        rows.append([_as_cell(value) for value in values])
+    return rows
+
+
+def _as_cell(value: object) -> object:
+    if isinstance(value, list | tuple):
+        return from_names(map(str, value))
+    if hasattr(value, "to_pydatetime"):  # a pandas Timestamp
+        return value.to_pydatetime()
+    return value

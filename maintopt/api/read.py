@@ -1,15 +1,17 @@
-"""Reading instances and solutions, in the format that a file's name and content show."""
+"""Reading instances and solutions, in the format that a file's name and content show.
+
+The readers of tables are imported where they are used, so that reading JSON does not wait for them.
+"""
 
 import gc
 import logging
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 from maintopt.errors import InputError
 from maintopt.formats.json_text import parse_json
@@ -17,11 +19,33 @@ from maintopt.formats.names import Source, is_tabular
 from maintopt.formats.reading import Reading, log
 from maintopt.formats.tables import cells
 from maintopt.formats.text import Rows, decode, read_text
-from maintopt.instances.base import Instance, Places, build, require_known_version
+from maintopt.instances.base import Instance, Places, Schedule, build, require_known_version
 from maintopt.instances.identity import other_instance
 from maintopt.instances.notes import Notes
 from maintopt.problems import registry
 from maintopt.problems.problem import Problem
+
+if TYPE_CHECKING:
+    from maintopt.formats.tables.layout import Layout
+
+EXAMPLE_PREFIX = "example:"
+DAY_OPTIONS = ("today", "until")  # the first and last day of a plan; instances and solutions record them by these names
+LONGEST_HEADER = 200  # characters: enough to tell a text's format, which a file of one long line need not be split for
+
+
+class ReadOptions(TypedDict, total=False):
+    """The options of `read`, as the commands and `study` pass them on."""
+
+    columns: Mapping[str, str] | None
+    decimal: str | None
+    dates: str | None
+    encoding: str | None
+    today: date | str | None
+    until: date | str | None
+    site: Source | None
+
+
+# Instances
 
 
 def read(
@@ -35,33 +59,61 @@ def read(
     until: date | str | None = None,
     site: Source | None = None,
     plan: Source | None = None,
-) -> Any:
-    """The instance in a file, a folder of CSV tables, or `example:NAME`.
+) -> Instance:
+    """Read an instance. How it was read is in its `notes`, and goes to the logger `maintopt`.
 
-    How it was read is in its `notes`, and goes to the logger `maintopt`. An export takes the `today` and `until` that are
-    not given from the file of a `plan`.
+    Args:
+        source: A file, a folder of CSV tables, or `example:NAME`.
+        columns: For tables: the title of the column that holds a field, by the field's name.
+        decimal: For tables: `point` or `comma`, the decimal mark of 1,234.
+        dates: For tables: `dmy`, `mdy`, `serial` or `hours`, the way to read 03/04/2027 or 46480.
+        encoding: The encoding of a text file that is not UTF-8.
+        today: The first day of the plan.
+        until: The last day of the plan.
+        site: A workbook with the teams, shifts, absences, holidays and settings.
+        plan: The file of an earlier plan. Its first and last day stand in for a `today` or `until` that is not given.
     """
-    days = _day("--today", today, dates), _day("--until", until, dates)
-    reading = Reading(columns or {}, decimal, dates, encoding, *days, None if site is None else Path(site))
+    reading = Reading(
+        columns=columns or {},
+        decimal=decimal,
+        dates=dates,
+        encoding=encoding,
+        today=_parse_day("--today", today, dates),
+        until=_parse_day("--until", until, dates),
+        site=None if site is None else Path(site),
+    )
     if plan is not None:
         reading = replace(reading, recorded=recorded_days(plan, encoding))
     return _read_with_notes(source, reading)
 
 
+def read_for_days_of(source: Source, earlier: Instance) -> Instance:
+    """Read an instance for the same first and last day as an earlier one."""
+    days = {name: day for name in DAY_OPTIONS if (day := getattr(earlier, name, None))}
+    return _read_with_notes(source, Reading(recorded=days))
+
+
 def _read_with_notes(source: Source, reading: Reading) -> Instance:
-    with _no_collecting():
-        instance = _read(source, reading)
-    has_own_days = reading.today is not None or reading.until is not None
-    if not has_own_days and any(getattr(instance, name, day) != day for name, day in reading.recorded.items()):
+    with _garbage_collector_paused():
+        instance = _read_instance(source, reading)
+    if _has_missed_recorded_days(instance, reading):
         reading = replace(
             reading, today=reading.recorded.get("today"), until=reading.recorded.get("until"), notes=Notes()
         )
-        instance = _read(source, reading)  # it is no export, but its windows were cut to those days
-    named = instance.model_copy(update={"name": instance.name or Path(source).resolve().stem})
-    return with_notes(named, str(source), reading)
+        instance = _read_instance(source, reading)
+    name = instance.name or Path(source).resolve().stem
+    return with_notes(instance.model_copy(update={"name": name}), str(source), reading)
+
+
+def _has_missed_recorded_days(instance: Instance, reading: Reading) -> bool:
+    """Only the reader of exports takes up a plan's recorded days. Any other source must be given them as options."""
+    if reading.today is not None or reading.until is not None:
+        return False
+    return any(hasattr(instance, name) and getattr(instance, name) != day for name, day in reading.recorded.items())
 
 
 def with_notes(instance: Instance, source: str, reading: Reading) -> Instance:
+    """Add the instance's own doubts to the reader's notes, log them all, and attach them to the instance."""
     for doubt in instance._doubts():
         reading.notes.warn(f"{source}: {doubt}")
     for note in reading.notes.lines:
@@ -71,115 +123,113 @@ def with_notes(instance: Instance, source: str, reading: Reading) -> Instance:
 
 
 @contextmanager
-def _no_collecting() -> Iterator[None]:
+def _garbage_collector_paused() -> Iterator[None]:
     """A large table is millions of small objects with no cycles, which the collector would walk again and again."""
-    was_on = gc.isenabled()
+    was_enabled = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        if was_on:
+        if was_enabled:
             gc.enable()
 
 
-def _day(option: str, given: date | str | None, order: str | None) -> date | None:
-    if given is None:
-        return None
-    try:
-        day = cells.from_compact(given) or cells.as_date(given, order or min(cells.date_orders([given]), default=None))
-    except (ValueError, TypeError):
-        day = None
-    if day is None:
-        raise InputError(f"{option} {given}: should be a date such as 2027-03-01")
-    return day.date() if isinstance(day, datetime) else day
+def all_layouts() -> "dict[str, Layout[Instance, Schedule]]":
+    """Each problem's tables, by the problem's name. A reader of tables finds among them the one that fits."""
+    return {name: problem.layout() for name, problem in registry.PROBLEMS.items()}
 
 
-def _read(source: Source, reading: Reading) -> Instance:
+def _read_instance(source: Source, reading: Reading) -> Instance:
     path = Path(source)
-    if str(source).startswith("example:"):
-        if (make := registry.EXAMPLES.get(str(source).removeprefix("example:"))) is None:
-            raise InputError(f"{source}: there is no such example; the examples are {', '.join(registry.EXAMPLES)}")
-        instance = make()
+    if str(source).startswith(EXAMPLE_PREFIX):
+        instance = _example(str(source))
     elif is_tabular(path):
         from maintopt.formats.tables.files import read_instance
 
-        return read_instance(path, {name: problem.layout() for name, problem in registry.PROBLEMS.items()}, reading)
+        return read_instance(path, all_layouts(), reading)
     else:
-        text = decode(path, reading.encoding)
-        if text.is_guessed:
-            reading.notes.warn(f"{path}: its encoding is taken to be Windows-1252; if names look wrong, use --encoding")
-        instance = _parse(text.text, str(path))
-    if not reading.is_for_a_plant:
-        return instance
-    from maintopt.formats.tables.files import read_again
+        instance = _read_text_file(path, reading)
+    if reading.is_for_a_plant:  # only the reader of tables can apply --today, --until and --site
+        from maintopt.formats.tables.files import read_again
 
-    return read_again(instance, str(source), registry.of(instance).layout(), reading)
+        return read_again(instance, str(source), registry.of(instance).layout(), reading)
+    return instance
 
 
-def recorded_days(source: Source, encoding: str | None = None) -> dict[str, date]:
-    """The `today` and `until` that a plan was made with, where it has them."""
-    path = Path(source)
-    if is_tabular(path):
-        from maintopt.formats.tables.files import recorded
-
-        document: dict[str, Any] = recorded(path, Reading(encoding=encoding))
-    else:
-        document = parse_json(read_text(path), str(path))
-    days = {name: _day(f"{path}: {name}", document.get(name), None) for name in ("today", "until")}
-    return {name: day for name, day in days.items() if day}
+def _example(source: str) -> Instance:
+    make = registry.EXAMPLES.get(source.removeprefix(EXAMPLE_PREFIX))
+    if make is None:
+        raise InputError(f"{source}: there is no such example; the examples are {', '.join(registry.EXAMPLES)}")
+    return make()
 
 
-def _parse(text: str, source: str) -> Instance:
-    first_line = re.match(r"\s*(.{0,200})", text)[1]  # type: ignore[index]
+def _read_text_file(path: Path, reading: Reading) -> Instance:
+    """The file holds JSON, or a benchmark format that the number of values on its first line tells."""
+    decoded = decode(path, reading.encoding)
+    if decoded.is_guessed:
+        reading.notes.warn(f"{path}: its encoding is taken to be Windows-1252; if names look wrong, use --encoding")
+    source = str(path)
+    first_line, _, _ = decoded.text.lstrip()[:LONGEST_HEADER].partition("\n")
     if first_line.startswith(("{", "[")):
-        document = parse_json(text, source)
+        document = parse_json(decoded.text, source)
         if "schedule" in document:
             raise InputError(f"{source}: is a solution, but an instance is needed here")
         return build(_problem_of(document, source).instance, document, source)
-    for problem in registry.PROBLEMS.values():
-        if first_line[0].isdecimal() and problem.text_header == len(first_line.split()):
-            return problem.parse_text(Rows(text, source))
+    if first_line[:1].isdecimal():
+        for problem in registry.PROBLEMS.values():
+            if problem.text_header == len(first_line.split()):
+                return problem.parse_text(Rows(decoded.text, source))
     raise InputError(f"{source}: line 1: is neither JSON nor the header of a benchmark text file")
 
 
-def _problem_of(document: dict[str, Any], source: str) -> Problem[Any, Any]:
+def _problem_of(document: Mapping[str, object], source: str) -> Problem[Instance, Schedule]:
+    """The problem that a JSON file names. A file of a newer format version is refused."""
     require_known_version(document.get("version"), source)
     if "problem" not in document:
         raise InputError(f"{source}: problem: is missing; it should be one of {', '.join(registry.PROBLEMS)}")
     return registry.named(document["problem"], f"{source}: problem: ")
 
 
-class Solution(NamedTuple):
-    """A schedule from a file, and the other instance that the file says it was made for, if it does."""
-
-    schedule: Any
-    made_for: str | None = None
+# A plan's first and last day
 
 
-def _json_solution(path: Path, instance: Instance) -> tuple[Any, Any]:
-    problem, document = registry.of(instance), parse_json(read_text(path), str(path))
-    if (other := _problem_of({"problem": problem.name} | document, str(path))) is not problem:
-        raise InputError(f"{path}: is a schedule for another instance, of {other.name}; this one is of {problem.name}")
-    if document.get("schedule") is None:
-        raise InputError(f"{path}: schedule: is missing")
-    places: Places = {(key,): f"schedule.{key}" for key in problem.schedule.model_fields}
-    return build(problem.schedule, document["schedule"], str(path), places, instance), document.get("instance")
+def recorded_days(solution: Source, encoding: str | None = None) -> dict[str, date]:
+    """The `today` and `until` that a solution file says it was made with. It may have either, or neither."""
+    path = Path(solution)
+    stated: Mapping[str, object]
+    if is_tabular(path):
+        from maintopt.formats.tables.files import recorded
+
+        stated = recorded(path, Reading(encoding=encoding))
+    else:
+        stated = parse_json(read_text(path), str(path))
+    days = {name: _parse_day(f"{path}: {name}", stated.get(name)) for name in DAY_OPTIONS}
+    return {name: day for name, day in days.items() if day is not None}
 
 
-def _table_solution(path: Path, instance: Instance, reading: Reading) -> tuple[Any, Any]:
-    from maintopt.formats.tables.files import read_schedule
+def _parse_day(place: str, given: object, order: str | None = None) -> date | None:
+    """The day in an option or a file. `order` is that of day and month; without it, the text must show it."""
+    if given is None:
+        return None
+    try:
+        day = cells.from_compact(given)
+        if day is None:
+            day = cells.as_date(given, order or min(cells.date_orders([given]), default=None))
+    except (ValueError, TypeError):
+        day = None
+    if day is None:
+        raise InputError(f"{place} {given}: should be a date such as 2027-03-01")
+    return day.date() if isinstance(day, datetime) else day
 
-    return read_schedule(path, registry.of(instance).layout(), instance, reading)
+
+# Solutions
 
 
-def read_solution(source: Source, instance: Instance, **options: Any) -> Solution:
-    """`options` are those of `read`."""
-    path = Path(source)
-    reading = Reading(
-        options.get("columns") or {}, options.get("decimal"), options.get("dates"), options.get("encoding")
-    )
-    schedule, claim = _table_solution(path, instance, reading) if is_tabular(path) else _json_solution(path, instance)
-    return Solution(schedule, other_instance(claim, instance))
+class StoredSchedule(NamedTuple):
+    """The schedule in a solution file."""
+
+    schedule: Schedule
+    made_for: str | None  # the instance that the file says it was made for, if that is not the one at hand
 
 
 def read_schedule(
@@ -190,29 +240,46 @@ def read_schedule(
     decimal: str | None = None,
     dates: str | None = None,
     encoding: str | None = None,
-) -> Any:
-    """The schedule in a solution file. No other figure in the file is read."""
-    options: dict[str, Any] = {"columns": columns, "decimal": decimal, "dates": dates, "encoding": encoding}
+) -> Schedule:
+    """Read the schedule in a solution file. No other figure in the file is read. The options are those of `read`."""
+    options = ReadOptions(columns=columns, decimal=decimal, dates=dates, encoding=encoding)
     if isinstance(instance, str | PathLike):
         instance = read(instance, plan=source, **options)
-    return read_solution(source, instance, **options).schedule
+    return read_solution(source, instance, options).schedule
 
 
-def as_instance(given: Instance | Source, plan: Any = None) -> Instance:
-    """An instance as it is, or the one in a source. An export is read with the days of `plan`, a file or a result."""
-    if isinstance(given, Instance):
-        return given
-    if not isinstance(given, str | PathLike):
-        raise InputError(f"expected an instance, or the name of a file or an example, not {given!r:.60}")
-    if isinstance(plan, str | PathLike):
-        return read(given, plan=plan)
-    made_for = getattr(plan, "instance", None)
-    days = {name: day for name in ("today", "until") if (day := getattr(made_for, name, None))}
-    return _read_with_notes(given, Reading(recorded=days))
+def read_solution(source: Source, instance: Instance, options: ReadOptions) -> StoredSchedule:
+    """Read a solution file for an instance. The options that only concern instances are passed over."""
+    path = Path(source)
+    reading = Reading(
+        columns=options.get("columns") or {},
+        decimal=options.get("decimal"),
+        dates=options.get("dates"),
+        encoding=options.get("encoding"),
+    )
+    if is_tabular(path):
+        return _read_table_solution(path, instance, reading)
+    return _read_json_solution(path, instance)
 
 
-def as_solution(given: Any, instance: Instance) -> Solution:
-    """The typed schedule in a file, a result, a solution document or a schedule's JSON form."""
-    if isinstance(given, str | PathLike):
-        return read_solution(given, instance)
-    return Solution(registry.of(instance).as_schedule(instance, given))
+def _read_table_solution(path: Path, instance: Instance, reading: Reading) -> StoredSchedule:
+    from maintopt.formats.tables import files
+
+    schedule, summary = files.read_schedule(path, registry.of(instance).layout(), instance, reading)
+    return StoredSchedule(schedule, made_for=other_instance(summary, instance))
+
+
+def _read_json_solution(path: Path, instance: Instance) -> StoredSchedule:
+    problem = registry.of(instance)
+    document = parse_json(read_text(path), str(path))
+    document.setdefault("problem", problem.name)  # a solution need not name its problem
+    stated_problem = _problem_of(document, str(path))
+    if stated_problem is not problem:
+        raise InputError(
+            f"{path}: is a schedule for another instance, of {stated_problem.name}; this one is of {problem.name}"
+        )
+    if document.get("schedule") is None:
+        raise InputError(f"{path}: schedule: is missing")
+    places: Places = {(name,): f"schedule.{name}" for name in problem.schedule.model_fields}
+    schedule = build(problem.schedule, document["schedule"], str(path), places, context=instance)
+    return StoredSchedule(schedule, made_for=other_instance(document.get("instance"), instance))

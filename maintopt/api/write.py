@@ -1,14 +1,13 @@
 """Writing instances and results, in the format that the name's ending asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from maintopt.api.certify import Certificate
 from maintopt.api.formulate import formulate
 from maintopt.api.read import read
-from maintopt.api.solve import Result
+from maintopt.api.result import Result, bare_solution
 from maintopt.errors import InputError
 from maintopt.formats.atomic import replacing, require_not_input, write_text
 from maintopt.formats.json_text import as_json, instance_json
@@ -18,10 +17,13 @@ from maintopt.problems import registry
 from maintopt.reports.terminal import part_name
 
 
-def write(subject: Instance | Result | Certificate | Schedule | Source, target: Source) -> None:
-    """Write an instance or a result to a file, whose ending sets the format. The file is replaced whole or not at all.
+def write(subject: Instance | Result[Schedule] | Certificate[Schedule] | Schedule | Source, target: Source) -> None:
+    """Write to a file, whose ending sets the format. The file is replaced whole or not at all.
 
-    A certificate, or a schedule with no result around it, is written as JSON.
+    Args:
+        subject: An instance or its source, a result, a certificate, or a schedule.
+        target: For an instance: `.json`, `.xlsx`, a folder for CSV tables, or `.mps` or `.lp` for its MILP. For a result:
+            `.json`, `.xlsx` or `.csv`. For a certificate or a schedule: `.json`.
     """
     path = Path(target)
     if isinstance(subject, Result):
@@ -31,26 +33,9 @@ def write(subject: Instance | Result | Certificate | Schedule | Source, target: 
     elif isinstance(subject, str | PathLike):
         write_instance(read(subject), path, inputs=[subject])
     elif isinstance(subject, Certificate):
-        require_suffix(path, (".json",))
-        write_text(path, as_json(subject.to_dict() | solution_document(subject.instance.problem, subject.schedule)))
+        _write_certificate(subject, path)
     else:
-        owners = [name for name, problem in registry.PROBLEMS.items() if isinstance(subject, problem.schedule)]
-        if not owners:
-            raise InputError(f"{path}: only an instance, a result, a certificate or a schedule can be written")
-        require_suffix(path, (".json",))
-        document = solution_document(owners[0], subject)
-        if owners[1:]:  # two problems have this kind of schedule
-            del document["problem"]
-        write_text(path, as_json(document))
-
-
-def solution_document(problem: str, schedule: Schedule) -> dict[str, Any]:
-    """The least that a solution file has."""
-    return {
-        "problem": problem,
-        "version": schedule._version(),
-        "schedule": schedule.model_dump(mode="json", exclude_none=True),
-    }
+        _write_schedule(subject, path)
 
 
 def write_instance(instance: Instance, path: Path, inputs: Sequence[Source | None] = ()) -> None:
@@ -59,38 +44,69 @@ def write_instance(instance: Instance, path: Path, inputs: Sequence[Source | Non
 
     require_suffix(path, INSTANCE_SUFFIXES)
     require_not_input(path, inputs)
-    if path.suffix.lower() == ".json":
+    suffix = path.suffix.lower()
+    if suffix == ".json":
         write_text(path, instance_json(instance))
-    elif path.suffix.lower() in (".xlsx", ""):
-        files.write_instance(path, registry.of(instance).layout(), instance, inputs)
-    else:
+    elif suffix in (".mps", ".lp"):
         formulation = formulate(instance)
         with replacing(path) as scratch:
             formulation.export(scratch)
+    else:
+        files.write_instance(path, registry.of(instance).layout(), instance, inputs)
 
 
-def _write_result(result: Result, path: Path) -> None:
+def _write_certificate(certificate: Certificate[Schedule], path: Path) -> None:
+    """The file holds the schedule too, so it can be read as a solution file."""
+    require_suffix(path, (".json",))
+    document = certificate.to_dict() | bare_solution(certificate.instance.problem, certificate.schedule)
+    write_text(path, as_json(document))
+
+
+def _write_schedule(schedule: Schedule, path: Path) -> None:
+    problems = [name for name, problem in registry.PROBLEMS.items() if isinstance(schedule, problem.schedule)]
+    if not problems:
+        raise InputError(f"{path}: only an instance, a result, a certificate or a schedule can be written")
+    require_suffix(path, (".json",))
+    document = bare_solution(problems[0], schedule)
+    if len(problems) > 1:  # they share this class of schedule, so its problem is not known
+        del document["problem"]
+    write_text(path, as_json(document))
+
+
+def _write_result(result: Result[Schedule], path: Path) -> None:
+    require_suffix(path, SOLUTION_SUFFIXES)
+    if path.suffix.lower() == ".json":
+        write_text(path, as_json(result.to_dict()))
+    else:
+        _write_result_as_tables(result, path)
+
+
+def _write_result_as_tables(result: Result[Schedule], path: Path) -> None:
+    """A CSV file gets the schedule. A workbook also gets a summary, the problem's own sheets and the reader's notes."""
     from maintopt.formats.tables.files import write_solution
 
-    require_suffix(path, SOLUTION_SUFFIXES)
-    document = result.to_dict()
-    if path.suffix.lower() == ".json":
-        return write_text(path, as_json(document))
     if result.schedule is None:
         raise InputError(f"{path}: there is no schedule to write")
-    problem = registry.of(result.instance)
-    schedule = problem.views().table(result.instance, result.schedule, result.details)
-    figures = {key: value for key, value in document.items() if isinstance(value, str | int | float)}
-    lists = (
-        problem.views().sheets(result.instance, result.schedule, result.details)
-        if path.suffix.lower() == ".xlsx"
-        else {}
-    )
-    lists["how it was read"] = [{"note": note} for note in result.instance.notes]
-    parts = {
-        part_name(part, result.instance._in_points()).replace(" ", "_"): cost for part, cost in result.breakdown.items()
-    }
-    figures |= document["instance"] | parts
-    return write_solution(
-        path, problem.layout(), schedule, figures, {name: rows for name, rows in lists.items() if rows}
-    )
+    instance = result.instance
+    problem = registry.of(instance)
+    views = problem.views()
+    schedule_rows = views.table(instance, result.schedule, result.details)
+    further_sheets = {}
+    if path.suffix.lower() == ".xlsx":
+        further_sheets = views.sheets(instance, result.schedule, result.details)
+        further_sheets["how it was read"] = [{"note": note} for note in instance.notes]
+    filled_sheets = {name: rows for name, rows in further_sheets.items() if rows}
+    write_solution(path, problem.layout(), schedule_rows, _summary(result), filled_sheets)
+
+
+def _summary(result: Result[Schedule]) -> dict[str, object]:
+    """The solution file's single values, the instance's name and fingerprint, and the parts of the cost."""
+    document = result.to_dict()
+    summary: dict[str, object] = {key: value for key, value in document.items() if isinstance(value, str | int | float)}
+    instance_identity = document["instance"]
+    assert isinstance(instance_identity, Mapping)
+    summary.update(instance_identity)
+    for part, cost in result.breakdown.items():
+        name = part_name(part, result.instance._in_points())
+        summary[name.replace(" ", "_")] = cost
+    return summary

@@ -1,1 +1,1 @@
-"""The command line: its commands and their options."""
+"""The command line. A command reads its options, calls the public function of the same name, and prints and saves."""

@@ -1,4 +1,4 @@
-"""The command line. Exit codes: 0 done; 1 an invalid schedule, or none; 2 bad input or usage; 130 interrupted."""
+"""The program `maintopt`: its commands, and what it does about signals, errors and its exit."""
 
 import gc
 import os
@@ -7,10 +7,12 @@ import sys
 
 import typer
 
-from maintopt.cli import instances, schedules, streams, study, what_if
+from maintopt.cli import certify, check, exit_codes, instances, simulate, solve, streams, study, what_if
 from maintopt.errors import ClusterError, CrossCheckError, InputError, InvalidScheduleError
 from maintopt.reports import terminal
 from maintopt.runtime.interrupts import STOP_SIGNALS
+
+ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000  # a year of jobs is many small objects with no cycles, so collect seldom
 
 app = typer.Typer(
     help="Schedule maintenance, and prove how good the schedule is.",
@@ -19,19 +21,33 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (schedules.solve, schedules.check, schedules.certify, schedules.simulate, what_if.what_if, study.study):
-    app.command()(command)
-app.command()(instances.generate)
-app.command()(instances.convert)
+app.command("solve")(solve.solve)
+app.command("check")(check.check)
+app.command("certify")(certify.certify)
+app.command("simulate")(simulate.simulate)
+app.command("what-if")(what_if.what_if)
+app.command("study")(study.study)
+app.command("generate")(instances.generate)
+app.command("convert")(instances.convert)
 app.command("list")(instances.list_all)
 
 
-def _stop_on_signals() -> None:
-    """Each request to stop acts like Ctrl-C."""
-    for number in STOP_SIGNALS:
-        is_under_nohup = number.name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN
+def main() -> None:
+    _treat_stop_signals_as_ctrl_c()
+    streams.defer_errors()
+    terminal.show_notes()
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
+    exit_code = _run_command()
+    exit_code = _account_for_output_error(exit_code)
+    sys.stderr.flush()
+    os._exit(exit_code)  # a thread that is still compiling must not hold up the exit
+
+
+def _treat_stop_signals_as_ctrl_c() -> None:
+    for stop_signal in STOP_SIGNALS:
+        is_under_nohup = stop_signal.name == "SIGHUP" and signal.getsignal(stop_signal) is signal.SIG_IGN
         if not is_under_nohup:
-            signal.signal(number, signal.default_int_handler)
+            signal.signal(stop_signal, signal.default_int_handler)
     if sys.platform == "win32":
         from maintopt.runtime import windows
 
@@ -39,29 +55,32 @@ def _stop_on_signals() -> None:
 
 
 def _run_command() -> int:
+    """The command's exit code. An error that is raised on purpose becomes one message, with no traceback."""
     try:
         app(prog_name="maintopt")
     except SystemExit as stop:
-        return int(stop.code or 0)
-    except (InputError, CrossCheckError, ClusterError) as error:
-        terminal.say(f"error: {error}", "red", stderr=True)
-        return 1 if isinstance(error, InvalidScheduleError | CrossCheckError | ClusterError) else 2
+        return int(stop.code or exit_codes.DONE)
+    except (InvalidScheduleError, CrossCheckError, ClusterError) as error:
+        _print_error(str(error))
+        return exit_codes.FAILED
+    except InputError as error:
+        _print_error(str(error))
+        return exit_codes.BAD_INPUT
     except KeyboardInterrupt:
-        return 130
-    return 0
+        return exit_codes.INTERRUPTED
+    return exit_codes.DONE
 
 
-def main() -> None:
-    _stop_on_signals()
-    streams.make_forgiving()
-    terminal.show_notes()
-    gc.set_threshold(200_000)  # a year of jobs is many small objects with no cycles
-    code = _run_command()
-    failure = streams.output_failure()
-    if isinstance(failure, BrokenPipeError):  # the reader, such as `head`, has had enough
-        code = code or 1
-    elif failure is not None:
-        terminal.say(f"error: standard output: cannot be written: {failure.strerror}", "red", stderr=True)
-        code = 130 if code == 130 else 2
-    sys.stderr.flush()
-    os._exit(code)  # a thread that is still compiling must not hold up the exit
+def _account_for_output_error(exit_code: int) -> int:
+    """A command has not succeeded if what it printed did not arrive."""
+    error = streams.output_error()
+    if error is None:
+        return exit_code
+    if isinstance(error, BrokenPipeError):  # the reader, such as `head`, has had enough, which needs no message
+        return exit_codes.FAILED if exit_code == exit_codes.DONE else exit_code
+    _print_error(f"standard output: cannot be written: {error.strerror}")
+    return exit_code if exit_code == exit_codes.INTERRUPTED else exit_codes.BAD_INPUT
+
+
+def _print_error(message: str) -> None:
+    terminal.say(f"error: {message}", "red", stderr=True)

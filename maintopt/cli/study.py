@@ -1,35 +1,30 @@
 """The command that compares methods."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from maintopt.api.study import verb
+import maintopt
+from maintopt.api.read import ReadOptions
 from maintopt.api.study.rows import Row
-from maintopt.cli import options as o
+from maintopt.cli import exit_codes, options
 from maintopt.reports import terminal
 
 
-def _show(row: Row, done: int, total: int) -> None:
-    outcome = row.reason if row.objective is None else terminal.figure(row.objective)
-    terminal.say(
-        f"[{done}/{total}] {row.instance}, {row.method}, seed {row.seed or 0}: {row.status}: {outcome}", stderr=True
-    )
-
-
-@o.reads_instances
+@options.with_read_options
 def study(
     instances: Annotated[
         list[str], typer.Argument(metavar="INSTANCE...", help="Files, folders, patterns or examples.")
     ],
+    *,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="Runs found there are not repeated.")
     ],
     methods: Annotated[str, typer.Option(metavar="A,B", help="See `maintopt list`.")] = "",
     seeds: Annotated[int, typer.Option(metavar="N", help="Run with the seeds 0 to N - 1.")] = 1,
-    time_limit: o.TimeLimit = None,
-    iterations: o.Iterations = None,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
     param: Annotated[list[str] | None, typer.Option(metavar="[METHOD.]KEY=VALUE", help="See `maintopt list`.")] = None,
     reference: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="With the columns file and best_known.")
@@ -54,23 +49,24 @@ def study(
         int | None, typer.Option(metavar="N", help="Runs at a time. [default: cores / workers]")
     ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    *,
-    reading: dict[str, Any],
+    reading: ReadOptions,
 ) -> None:
     """Run instances × methods × seeds, and write gap tables."""
     from maintopt.api.study.tables import by_method
 
-    rows = verb.study(
+    method_names = [name.strip() for name in methods.split(",") if name.strip()]
+    named_solutions = [word if "=" in word else f"outside={word}" for word in solutions or ()]
+    rows = maintopt.study(
         instances,
-        [name.strip() for name in methods.split(",") if name.strip()],
+        method_names,
         output,
         seeds=seeds,
         time_limit=time_limit,
         iterations=iterations,
-        params=o.pairs(param),
+        params=options.parse_pairs(param),
         reference=reference,
-        solutions=o.pairs([word if "=" in word else f"outside={word}" for word in solutions or ()], "--solutions"),
-        variants=o.pairs(variant, "--variant"),
+        solutions=options.parse_pairs(named_solutions, "--solutions"),
+        variants=options.parse_pairs(variant, "--variant"),
         classes=classes,
         bound=bound,
         bound_time=bound_time,
@@ -78,9 +74,17 @@ def study(
         processes=processes,
         scheduler=scheduler,
         reading=reading,
-        progress=_show,
+        progress=_print_progress,
     )
-    if grid := by_method(rows).grid:
-        terminal.print_table([grid.header, *grid.rows])
+    table = by_method(rows).grid
+    if table is not None:
+        terminal.print_table([table.header, *table.rows])
     terminal.say(f"saved {output / 'results.csv'}, tables.md, tables.tex and report.html")
-    raise typer.Exit(int(all(row.status in ("failed", "invalid") for row in rows)))
+    has_succeeded = any(row.status not in ("failed", "invalid") for row in rows)
+    raise typer.Exit(exit_codes.of_outcome(has_succeeded=has_succeeded))
+
+
+def _print_progress(row: Row, num_done: int, num_rows: int) -> None:
+    run = f"{row.instance}, {row.method}, seed {row.seed or 0}"
+    outcome = row.reason if row.objective is None else terminal.figure(row.objective)
+    terminal.say(f"[{num_done}/{num_rows}] {run}: {row.status}: {outcome}", stderr=True)

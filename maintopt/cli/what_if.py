@@ -1,49 +1,49 @@
 """The command that says what another team is worth."""
 
-from pathlib import Path
-from typing import Any
-
 import typer
 
-from maintopt.api import what_if as asking
+import maintopt
 from maintopt.api import what_if_report
-from maintopt.api.read import read
-from maintopt.cli import options as o
+from maintopt.api.read import ReadOptions
+from maintopt.api.what_if import WhatIf
+from maintopt.cli import exit_codes, options, streams, targets
 from maintopt.cli.saving import Saver
 from maintopt.reports import terminal
 from maintopt.runtime import interrupts
 
 
-@o.reads_instances
+@options.with_read_options
 def what_if(
-    instance: o.InstanceName,
-    time_limit: o.TimeLimit = None,
-    seed: o.Seed = 0,
-    workers: o.Workers = None,
-    report: o.ReportFile = None,
-    as_json: o.AsJson = False,
+    source: options.InstanceName,
     *,
-    reading: dict[str, Any],
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    report: options.ReportFile = None,
+    as_json: options.AsJson = False,
+    reading: ReadOptions,
 ) -> None:
     """Prove what one more team of each kind would save, and what one fewer would lose."""
-    o.prepare(report, o.REPORT, instance, reading["site"])
-    data = read(instance, **reading)
+    targets.require_usable(report, targets.REPORT_SUFFIXES, inputs=[source, reading["site"]])
+    instance = maintopt.read(source, **reading)
     with interrupts.deferred():
         with terminal.progress_display() as progress:
-            answer = asking.what_if(data, time_limit=time_limit, seed=seed, workers=workers, progress=progress)
-        _hand_over(answer, None if answer.interrupted else report, as_json)
-    raise typer.Exit(130 if answer.interrupted else int(answer.objective is None))
+            answer = maintopt.what_if(instance, time_limit=time_limit, seed=seed, workers=workers, progress=progress)
+        if as_json:
+            streams.print_json(answer.to_dict())
+        else:
+            _print_sentences(answer)
+        if report is not None and not answer.interrupted:
+            saver = Saver()
+            saver.save("report", what_if_report.report(answer).write_html, report)
+            saver.raise_faults()
+    has_plan = answer.objective is not None
+    raise typer.Exit(exit_codes.of_outcome(has_succeeded=has_plan, was_interrupted=answer.interrupted))
 
 
-def _hand_over(answer: asking.WhatIf, report: Path | None, as_json: bool) -> None:
-    if as_json:
-        o.print_json(answer.to_dict())
-    else:
-        terminal.say(what_if_report.headline(answer), "bold")
-        for option in what_if_report.ranked(answer):
-            terminal.say(f"  {what_if_report.sentence(option, answer.instance._in_points())}")
-        terminal.print_rows(("warning", warning) for warning in answer.warnings if answer.objective is not None)
-    if report is not None:
-        saver = Saver()
-        saver.save("report", what_if_report.report(answer).write_html, report)
-        saver.raise_faults()
+def _print_sentences(answer: WhatIf) -> None:
+    terminal.say(what_if_report.headline(answer), "bold")
+    for option in what_if_report.ranked(answer):
+        terminal.say(f"  {what_if_report.sentence(option, answer.instance._in_points())}")
+    if answer.objective is not None:  # with no plan, the headline has given the one warning
+        terminal.print_rows(("warning", warning) for warning in answer.warnings)

@@ -1,7 +1,7 @@
 """The parameters of methods, generators and simulations, as `--param KEY=VALUE` sets them."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -9,6 +9,7 @@ from maintopt import limits
 from maintopt.errors import InputError
 from maintopt.instances.base import build
 
+# The ranges that most parameters have.
 Count = Annotated[int, Field(ge=1, le=limits.SAMPLES)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Size = Annotated[float, Field(gt=0, le=1e6)]
@@ -16,22 +17,30 @@ Cost = Annotated[float, Field(ge=0, le=1e6)]
 
 
 class Parameters(BaseModel):
-    """No parameters; and the base of each problem's own."""
+    """The base of every class of parameters. Whatever takes no parameters uses this class itself."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
-def default(value: Any, meaning: str) -> Any:
-    """A parameter's default, and its line in `maintopt list`."""
+AnyParameters = TypeVar("AnyParameters", bound=Parameters)
+Value = TypeVar("Value")
+
+
+def default(value: Value, meaning: str) -> Value:
+    """Declare a parameter's default, and its line in `maintopt list`."""
     return Field(default=value, description=meaning)
 
 
-P = TypeVar("P", bound=Parameters)
+def field_of(key: str) -> str:
+    """The field that a user's key names. Users may write `warm-start` for `warm_start`."""
+    return key.replace("-", "_")
 
 
-def parse(kind: type[P], values: Mapping[str, Any] | None, owner: str) -> P:
-    values = {key.replace("-", "_"): value for key, value in (values or {}).items()}
-    for key in values:
-        if key not in kind.model_fields:
-            raise InputError(f"{owner} has no parameter {key!r}; it takes {', '.join(kind.model_fields) or 'none'}")
-    return build(kind, values, f"parameter of {owner}")
+def parse(parameter_class: type[AnyParameters], given: Mapping[str, object] | None, owner: str) -> AnyParameters:
+    """Validate a user's parameters. `owner` is what takes them, as a message names it: "method ils"."""
+    values = {field_of(key): value for key, value in (given or {}).items()}
+    known = parameter_class.model_fields
+    for name in values:
+        if name not in known:
+            raise InputError(f"{owner} has no parameter {name!r}; it takes {', '.join(known) or 'none'}")
+    return build(parameter_class, values, f"parameter of {owner}")

@@ -6,11 +6,12 @@ A problem imports its parts inside the methods that use them, so that `check` do
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import TYPE_CHECKING, Any, Generic
 
 from maintopt.errors import InputError
 from maintopt.instances.base import AnyInstance, AnySchedule, Schedule, build
-from maintopt.problems.parameters import P, Parameters
+from maintopt.problems.parameters import AnyParameters, Parameters
 from maintopt.runtime.run import Run
 from maintopt.validation.sample import Simulation
 from maintopt.validation.verdict import Verdict
@@ -19,104 +20,150 @@ if TYPE_CHECKING:
     from maintopt.formats.tables.layout import Layout
     from maintopt.formats.text import Rows
     from maintopt.models.formulation import Formulation
-    from maintopt.reports.views import Views
+    from maintopt.reports.views import Details, Views
+
+DateOrHours = date | float | str  # a moment as a user gives it; a text holds a date or a number of hours
 
 
-@dataclass(frozen=True)
-class Method(Generic[AnyInstance, P]):
-    """One way to solve a problem. It hands its schedules and bounds to the run's ledger."""
+class Method(Generic[AnyInstance, AnySchedule]):
+    """One way to solve a problem.
 
-    about: str
-    run: Callable[[AnyInstance, Run, P], None]
-    parameters: type[P]
+    `about` is its line in `maintopt list`. `run` hands its schedules and bounds to the run's ledger, and takes an object of
+    the class `parameters`.
+    """
+
+    def __init__(
+        self,
+        about: str,
+        run: Callable[[AnyInstance, Run[AnySchedule], AnyParameters], None],
+        parameters: type[AnyParameters],
+    ) -> None:
+        def run_with_own_parameters(instance: AnyInstance, this_run: Run[AnySchedule], values: Parameters) -> None:
+            assert isinstance(values, parameters)
+            run(instance, this_run, values)
+
+        self.about = about
+        self.run = run_with_own_parameters
+        self.parameters: type[Parameters] = parameters
 
 
 @dataclass(frozen=True)
 class Brief(Generic[AnyInstance]):
-    """What the methods get to solve, and what the result should say of how that differs from the given instance."""
+    """The instance that the methods get to solve. It can differ from the user's, as when a plan's past is frozen.
+
+    `details` and `warnings` tell the user of the difference, and go into the result.
+    """
 
     instance: AnyInstance
-    details: dict[str, Any] = field(default_factory=dict)
+    details: "Details" = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
 
 class Problem(ABC, Generic[AnyInstance, AnySchedule]):
-    name: str
-    about: str
+    """Ties one problem's classes, checker, search, bounds, model, tables and charts together."""
+
+    name: str  # as in an instance's field `problem`
+    about: str  # its line in `maintopt list`
     instance: type[AnyInstance]
     schedule: type[AnySchedule]
-    examples: Mapping[str, Callable[[], AnyInstance]]
-    default_jobs: int
-    shape: type[Parameters]  # of `generate`
-    risk: type[Parameters] | None = None  # of `simulate`; None where nothing is random
-    text_header: int | None = None  # how many values stand on the first line of its benchmark text format
+    examples: Mapping[str, Callable[[], AnyInstance]]  # by the NAME in `example:NAME`
+    default_jobs: int  # how many jobs a generated instance has, unless the user says
+    shape: type[Parameters]  # the parameters of `generate`
+    risk: type[Parameters] | None = None  # the parameters of `simulate`; None where nothing is random
+    text_header: int | None = (
+        None  # how many values stand on the first line of its benchmark text format, if it has one
+    )
+
+    # What every problem defines
 
     @abstractmethod
-    def check(self, instance: AnyInstance, schedule: AnySchedule) -> Verdict: ...
+    def check(self, instance: AnyInstance, schedule: AnySchedule) -> Verdict:
+        """The rules that the schedule breaks, and its objective. The checker is the problem's definition."""
 
     @abstractmethod
-    def search(self, instance: AnyInstance, run: Run) -> None:
-        """Our best heuristic."""
+    def search(self, instance: AnyInstance, run: Run[AnySchedule]) -> None:
+        """Run our best heuristic."""
 
     @abstractmethod
     def plain_schedule(self, instance: AnyInstance) -> AnySchedule | None:
-        """A schedule that takes no time and no kernel, for a run that ends before it has one."""
+        """A schedule that is built at once and with no kernel, for a run that ends before it has found one."""
 
     @abstractmethod
-    def prove(self, instance: AnyInstance, run: Run) -> None:
-        """The bound, and the exact method on top of it."""
+    def prove(self, instance: AnyInstance, run: Run[AnySchedule]) -> None:
+        """Raise the lower bound, and then run the exact method."""
 
     @abstractmethod
-    def formulation(self, instance: AnyInstance) -> "type[Formulation[AnyInstance, AnySchedule]]": ...
+    def formulation(self, instance: AnyInstance) -> "type[Formulation[AnyInstance, AnySchedule]]":
+        """The class of the instance's Pyomo model."""
 
     @property
     @abstractmethod
-    def methods(self) -> Mapping[str, Method[AnyInstance, Any]]: ...
+    def methods(self) -> Mapping[str, Method[AnyInstance, AnySchedule]]:
+        """By the name that `--method` takes: the four of `methods.common`, and the problem's own."""
 
     @abstractmethod
-    def generate(self, jobs: int, seed: int, shape: Any) -> AnyInstance:
-        """`shape` is of the class `self.shape`."""
+    def generate(self, jobs: int, seed: int, shape: Any) -> AnyInstance:  # noqa: ANN401 - each problem has its own class
+        """A random instance with so many jobs. `shape` is an object of the class `self.shape`."""
 
     @abstractmethod
-    def layout(self) -> "Layout[AnyInstance, AnySchedule]": ...
+    def layout(self) -> "Layout[AnyInstance, AnySchedule]":
+        """How its instances and schedules are laid out in spreadsheets."""
 
     @abstractmethod
-    def views(self) -> "Views[AnyInstance, AnySchedule]": ...
+    def views(self) -> "Views[AnyInstance, AnySchedule]":
+        """How a valid schedule is shown in the terminal, in files and in reports."""
+
+    # What a problem may override
 
     def obstacle(self, instance: AnyInstance) -> str | None:
-        """Why no schedule can exist, if that is so."""
+        """The reason why no valid schedule can exist, if a direct argument shows that."""
         return None
 
     def parse_text(self, rows: "Rows") -> AnyInstance:
-        """Needed with a `text_header`."""
+        """The instance in a benchmark text file. A problem with a `text_header` must define this."""
         raise NotImplementedError
 
     def simulate(
-        self, instance: AnyInstance, schedule: AnySchedule, planned: float, samples: int, seed: int, risk: Any
+        self,
+        instance: AnyInstance,
+        schedule: AnySchedule,
+        planned: float,
+        samples: int,
+        seed: int,
+        risk: Any,  # noqa: ANN401 - each problem has its own class
     ) -> Simulation:
-        """Needed with a `risk`, of which class the last argument is."""
+        """Try a valid schedule, whose objective is `planned`, on random draws. A problem with a `risk` must define this.
+
+        The argument `risk` is an object of the class `self.risk`.
+        """
         raise NotImplementedError
 
-    def brief(self, instance: AnyInstance, initial: AnySchedule | None, freeze_before: Any) -> Brief[AnyInstance]:
+    def brief(
+        self, instance: AnyInstance, initial: AnySchedule | None, freeze_before: DateOrHours | None
+    ) -> Brief[AnyInstance]:
+        """What the methods get to solve. By default that is the user's instance, and nothing can be frozen."""
         if freeze_before is not None:
             raise InputError("--freeze-before needs an annual plan")
         return Brief(instance)
 
-    def perform(self, method: str, instance: AnyInstance, run: Run, parameters: Parameters) -> None:
-        """Run a method, from the initial schedule if there is one."""
+    def perform(self, method: str, instance: AnyInstance, run: Run[AnySchedule], parameters: Parameters) -> None:
+        """Run a method. The run's initial schedule, if it has one, must be valid and is the first incumbent."""
         if run.initial is not None:
             verdict = self.check(instance, run.initial)
             if not run.ledger.accept(run.initial, verdict):
                 raise InputError(f"the initial schedule is not valid: {verdict.violations[0].message}")
         self.method(method).run(instance, run, parameters)
 
-    def method(self, name: str) -> Method[AnyInstance, Any]:
+    # What is the same for all
+
+    def method(self, name: str) -> Method[AnyInstance, AnySchedule]:
+        """The method that a user names."""
         if name not in self.methods:
             raise InputError(f"{self.name} has no method {name!r}; it has {', '.join(self.methods)}")
         return self.methods[name]
 
-    def as_schedule(self, instance: AnyInstance, given: Any) -> AnySchedule:
-        """The typed schedule in a result, a solution document or a schedule's JSON form."""
+    def as_schedule(self, instance: AnyInstance, given: object) -> AnySchedule:
+        """The typed schedule in a result, a certificate, a solution document or a schedule's JSON form."""
         schedule = getattr(given, "schedule", given)
         if isinstance(schedule, Schedule) and not isinstance(schedule, self.schedule):
             raise InputError(f"the schedule is for another problem, not for {self.name}")

@@ -8,8 +8,11 @@ from maintopt.models import cbc
 from maintopt.models.program import Outcome
 from tests.support import SMALL, as_data, cli, cli_json, solved
 
-PLAIN = {"annual-plan": ("jpa", {"jpa": "direct"}), "deterioration": ("bh2c", None), "weibull": ("fifo", None)}
-PLAIN |= {
+# For each problem, a method and parameters that miss the optimum of its small instance.
+POOR_METHODS = {
+    "annual-plan": ("jpa", {"jpa": "direct"}),
+    "deterioration": ("bh2c", None),
+    "weibull": ("fifo", None),
     "flow-shop": ("ga", {"population": 4, "generations": 1}),
     "technicians": ("gls", {"start": "random", "steps": 1}),
 }
@@ -27,7 +30,8 @@ def test_an_optimum_is_certified_and_cbc_agrees(name):
 
 @pytest.mark.parametrize("name", SMALL)
 def test_a_false_claim_changes_nothing_and_the_better_schedule_is_offered(name, in_process):
-    instance, (method, params) = SMALL[name](), PLAIN[name]
+    instance = SMALL[name]()
+    method, params = POOR_METHODS[name]
     plain = maintopt.solve(instance, method, params=params)
     certificate = maintopt.certify(
         instance, plain.to_dict() | {"status": "optimal", "objective": 0, "bound": plain.objective}
@@ -52,7 +56,8 @@ def test_a_disagreement_between_the_solvers_is_an_error(monkeypatch, in_process)
 
 
 def test_a_false_bound_is_caught_by_the_cross_check(monkeypatch, in_process):
-    plain = maintopt.solve(instance := SMALL["weibull"](), "fifo")
+    instance = SMALL["weibull"]()
+    plain = maintopt.solve(instance, "fifo")
     monkeypatch.setattr(
         "maintopt.problems.methods.auto", lambda _, __, run: run.ledger.raise_bound(plain.objective, "a mistake")
     )
@@ -66,27 +71,18 @@ def test_the_certificate_records_what_it_rests_on(tmp_path):
     found = cli_json(
         "certify", "example:four-jobs", "mine.json", "-o", "better.json", "--report", "r.html", cwd=tmp_path
     )
-    assert (found["feasible"], found["objective"], found["bound"], found["status"], found["verdict"]) == (
-        True,
-        22,
-        2,
-        "feasible",
-        "beaten",
-    )
+    assert (found["verdict"], found["status"], found["feasible"]) == ("beaten", "feasible", True)
+    assert (found["objective"], found["bound"]) == (22, 2)
     assert found["instance"]["fingerprint"] == plan.fingerprint() and found["bound_method"]
     assert found["tolerances"]["rules"] == 1e-6 and found["versions"]["maintopt"] == maintopt.__version__
-    assert (
-        json.loads((tmp_path / "better.json").read_text())["objective"] == 2
-        and "beaten: 22" in (tmp_path / "r.html").read_text()
-    )
+    assert json.loads((tmp_path / "better.json").read_text())["objective"] == 2
+    assert "beaten: 22" in (tmp_path / "r.html").read_text()
 
 
 def test_a_schedule_for_another_instance_is_named_as_such(tmp_path):
     maintopt.write(solved("weibull"), tmp_path / "other.xlsx")
-    assert (
-        "made for another instance (weibull-6-0"
-        in cli("certify", "example:plastics", tmp_path / "other.xlsx", code=1).stdout
-    )
+    said = cli("certify", "example:plastics", tmp_path / "other.xlsx", code=1).stdout
+    assert "made for another instance (weibull-6-0" in said
     assert "another instance, of weibull" in cli("certify", "example:press", tmp_path / "other.xlsx", code=2).stderr
     assert "6 of its jobs" in maintopt.certify(maintopt.read("example:plastics"), solved("weibull").schedule).made_for
 

@@ -31,7 +31,8 @@ def test_a_constraint_that_cannot_be_honoured_is_refused(add):
 
 
 def test_a_disjunction_counts_once_it_is_made_linear():
-    formulation = maintopt.formulate(plan := SMALL["annual-plan"]())
+    plan = SMALL["annual-plan"]()
+    formulation = maintopt.formulate(plan)
     disjunctive(formulation.model)
     pyo.TransformationFactory("gdp.bigm").apply_to(formulation.model)
     assert maintopt.check(plan, formulation.solve()).objective == 31
@@ -51,7 +52,8 @@ def test_a_program_that_has_run_highs_with_other_threads_can_still_solve():
         "plan = maintopt.read('example:four-jobs')\n"
         "print(maintopt.check(plan, maintopt.formulate(plan).solve()).objective)\n"
     )
-    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "2.0\n"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert done.stdout == "2.0\n"
 
 
 def test_a_formulation_with_added_constraints_gives_a_full_result():
@@ -77,3 +79,10 @@ def test_a_formulation_that_cannot_be_kept_says_so():
     formulation.model.too_many = pyo.Constraint(expr=formulation.model.z["T2"] >= 2)
     result = maintopt.solve(formulation)
     assert (result.status, result.schedule) == ("unknown", None) and "no schedule keeps" in result.warnings[0]
+
+
+@pytest.mark.parametrize("options", [{"method": "search"}, {"iterations": 10}, {"params": {}}])
+def test_a_formulation_takes_no_option_that_it_would_ignore(options):
+    formulation = maintopt.formulate("example:four-jobs")
+    with pytest.raises(maintopt.InputError, match="is solved as a MILP"):
+        maintopt.solve(formulation, **options)

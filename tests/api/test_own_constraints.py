@@ -75,7 +75,8 @@ def test_a_row_added_to_one_of_the_models_own_lists_counts():
 def test_the_model_holds_the_whole_window_for_a_solver_of_ones_own(tmp_path):
     m = maintopt.formulate(one_job()).model
     m.own = pyo.Constraint(expr=m.c["a", "T"] >= 99 * m.y["a", "T"])
-    m.write(path := str(tmp_path / "own.lp"))
+    path = str(tmp_path / "own.lp")
+    m.write(path)
     solver = highspy.Highs()
     for option, value in highs.OPTIONS.items():
         solver.setOptionValue(option, value)

@@ -13,20 +13,19 @@ from maintopt.reports.markup import latex_table
 from tests.support import SMALL
 
 
-def nothing_planned(plan, seed, time_limit):
-    return {"jobs": [{"job": "ghost", "team": "T1", "start": 0}] * seed}
+def ghost_jobs(count):
+    """With none, this is a valid schedule that plans nothing."""
+    return {"jobs": [{"job": "ghost", "team": "T1", "start": 0}] * count}
 
 
 def test_a_function_and_variants_run_like_our_methods(tmp_path, caplog):
     plan = maintopt.read("example:four-jobs")
     options = {"variants": {"early": "jpa,jpa=direct"}, "seeds": 2, "time_limit": 1, "bound_time": 30}
-    rows = maintopt.study([plan], [lambda *given: nothing_planned(*given), "jpa"], tmp_path, **options)
+    methods = [lambda instance, seed, time_limit: ghost_jobs(seed), "jpa"]
+    rows = maintopt.study([plan], methods, tmp_path, **options)
     found = {(row.method, row.seed): row for row in rows}
-    assert (found["<lambda>", 0].objective, found["<lambda>", 0].best_bound, found["<lambda>", 1].status) == (
-        60,
-        2,
-        "invalid",
-    )
+    assert (found["<lambda>", 0].objective, found["<lambda>", 0].best_bound) == (60, 2)
+    assert found["<lambda>", 1].status == "invalid"
     assert found["early", 0].objective == maintopt.solve(plan, "jpa", params={"jpa": "direct"}).objective
     assert json.loads((tmp_path / "study.json").read_text())["fingerprints"] == {"four-jobs": plan.fingerprint()}
     assert "| annual-plan, 4 jobs | jpa | 2/2 |" in (tmp_path / "tables.md").read_text()

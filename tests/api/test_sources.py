@@ -18,7 +18,8 @@ def source(request, tmp_path):
 def test_every_function_takes_a_source(source, tmp_path):
     result = maintopt.solve(source)
     assert (result.status, result.objective) == ("optimal", 2)
-    maintopt.write(result, plan := tmp_path / "plan.json")
+    plan = tmp_path / "plan.json"
+    maintopt.write(result, plan)
     assert maintopt.read_schedule(plan, source) == result.schedule
     for schedule in (result, plan):
         assert maintopt.check(source, schedule).objective == 2
@@ -38,6 +39,7 @@ def test_what_is_no_instance_is_refused_in_words(function, given):
 
 
 def test_a_source_is_not_written_over_itself(tmp_path):
-    maintopt.write(SOURCE, file := tmp_path / "plant.json")
+    file = tmp_path / "plant.json"
+    maintopt.write(SOURCE, file)
     with pytest.raises(maintopt.InputError, match="never overwritten"):
         maintopt.write(file, file)

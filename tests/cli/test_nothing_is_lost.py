@@ -25,7 +25,7 @@ def run_with_fault(fault, *arguments, cwd, **streams):
     """The command line, after some lines of Python that inject a fault."""
     line = [sys.executable, "-c", f"{fault}\nfrom maintopt.cli.app import main; main()", *arguments]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
-    done = subprocess.run(line, cwd=cwd, text=True, timeout=300, **streams)
+    done = subprocess.run(line, cwd=cwd, text=True, timeout=300, check=False, **streams)
     assert "Traceback" not in (done.stderr or "")
     return done
 
@@ -85,10 +85,10 @@ def test_a_signal_while_reasons_are_worked_out_keeps_the_plan(tmp_path, name):
 
 def test_under_nohup_a_closed_terminal_stops_nothing(tmp_path):
     fault = (
-        "import signal, maintopt.cli.schedules as commands\n"
+        "import signal, maintopt\n"
         "signal.signal(signal.SIGHUP, signal.SIG_IGN)\n"
-        "honest = commands.read\n"
-        "commands.read = lambda *given, **named: signal.raise_signal(signal.SIGHUP) or honest(*given, **named)"
+        "honest = maintopt.read\n"
+        "maintopt.read = lambda *given, **named: signal.raise_signal(signal.SIGHUP) or honest(*given, **named)"
     )
     assert run_with_fault(fault, "solve", "example:four-jobs", cwd=tmp_path).returncode == 0
 
@@ -171,7 +171,8 @@ def test_an_interrupted_certify_saves_the_better_schedule(tmp_path):
 
 
 def test_an_export_is_read_with_the_days_of_a_result(tmp_path):
-    (export := tmp_path / "export.csv").write_text(EXPORT)
+    export = tmp_path / "export.csv"
+    export.write_text(EXPORT)
     result = maintopt.solve(maintopt.read(export, today="2020-03-02", until="2027-04-01"))
     assert result.schedule.jobs and maintopt.check(export, result).objective == result.objective
 

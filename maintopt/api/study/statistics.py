@@ -1,4 +1,9 @@
-"""A study's figures by method and by instance, and the tests of whether methods differ."""
+"""Whether a study's methods differ: performance ratios, and tests on the methods' mean objectives by instance.
+
+The tests are those that Demšar recommends in "Statistical comparisons of classifiers over multiple data sets" (2006): Friedman's
+for all methods at once, and Wilcoxon's signed-rank test for two. The ratios are those of Dolan and Moré, "Benchmarking
+optimization software with performance profiles" (2002).
+"""
 
 import itertools
 import math
@@ -6,87 +11,128 @@ import statistics
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from maintopt.api.study.rows import Row, grouped
+from maintopt.api.study.rows import Row, grouped, objectives
 
 
 def mean(values: Iterable[float | None]) -> float | None:
+    """Of the values that are known; None if none is."""
     known = [value for value in values if value is not None]
     return statistics.fmean(known) if known else None
 
 
+def percentages(shares: Iterable[float | None]) -> list[float]:
+    """The shares that are known, in per cent."""
+    return [100 * share for share in shares if share is not None]
+
+
 def scores(rows: Sequence[Row]) -> dict[str, list[float]]:
-    """Each method's mean objective on each instance that some method solved; inf where one of its runs has none."""
-    groups = grouped(rows, "method", "instance")
-    instances = dict.fromkeys(row.instance for row in rows if row.objective is not None)
-
-    def score(own: list[Row]) -> float:
-        values = [math.inf if row.objective is None else row.objective for row in own]
-        return float(f"{mean(values):.9g}") if values else math.inf
-
-    return {method: [score(groups[method, name]) for name in instances] for (method,) in grouped(rows, "method")}
+    """By method, its mean objective on each instance that some method has solved. All lists have the same order."""
+    solved_instances = dict.fromkeys(row.instance for row in rows if row.objective is not None)
+    methods = dict.fromkeys(row.method for row in rows)
+    runs = grouped(rows, lambda row: (row.method, row.instance))
+    return {method: [_score(runs.get((method, label), [])) for label in solved_instances] for method in methods}
 
 
-def ratios(rows: Sequence[Row]) -> dict[str, list[float]]:
-    """The scores as multiples of the best method's, for performance profiles."""
-    table = scores(rows)
-    best = [min(values) for values in zip(*table.values(), strict=True)]
-
-    def ratio(value: float, least: float) -> float:
-        if value == least < math.inf:
-            return 1.0
-        return value / least if 0 < least < math.inf else math.inf
-
-    return {method: list(map(ratio, own, best)) for method, own in table.items()}
+def _score(runs: list[Row]) -> float:
+    """The mean objective over the seeds, or infinity unless each has a valid schedule."""
+    values = objectives(runs)
+    if not runs or len(values) < len(runs):
+        return math.inf
+    return float(f"{statistics.fmean(values):.9g}")  # to nine digits, so that rounding noise breaks no tie
 
 
-class Friedman(NamedTuple):
-    """`p` is None with fewer than three methods or two instances, or if all tie."""
+def performance_ratios(rows: Sequence[Row]) -> dict[str, list[float]]:
+    """The scores, each as a multiple of the best method's score on the same instance."""
+    scores_by_method = scores(rows)
+    best_scores = [min(instance_scores) for instance_scores in zip(*scores_by_method.values(), strict=True)]
+    return {method: list(map(_ratio, own, best_scores)) for method, own in scores_by_method.items()}
 
-    ranks: dict[str, float]
-    p: float | None
+
+def _ratio(score: float, best_score: float) -> float:
+    if math.isinf(score):
+        return math.inf
+    if score == best_score:
+        return 1.0
+    return score / best_score if best_score > 0 else math.inf
 
 
-def friedman(rows: Sequence[Row]) -> Friedman:
+class FriedmanTest(NamedTuple):
+    mean_ranks: dict[str, float]  # by method; the best method on an instance has rank 1
+    p_value: float | None  # None with fewer than three methods or two instances, or if all methods tie
+
+
+def friedman(rows: Sequence[Row]) -> FriedmanTest:
+    """Test whether all methods rank alike."""
     from scipy import stats
 
-    table = scores(rows)
-    if not any(table.values()):
-        return Friedman({}, None)
-    ranks = stats.rankdata(list(table.values()), axis=0)
-    testable = len(table) > 2 and ranks.shape[1] > 1 and (ranks != ranks[0]).any()
-    p = float(stats.friedmanchisquare(*ranks).pvalue) if testable else None
-    return Friedman(dict(zip(table, ranks.mean(axis=1).tolist(), strict=True)), p)
+    scores_by_method = scores(rows)
+    if not any(scores_by_method.values()):
+        return FriedmanTest(mean_ranks={}, p_value=None)
+    ranks = stats.rankdata(list(scores_by_method.values()), axis=0)  # by method and instance
+    num_methods, num_instances = ranks.shape
+    all_tie = (ranks == ranks[0]).all()
+    p_value = None
+    if num_methods >= 3 and num_instances >= 2 and not all_tie:
+        p_value = float(stats.friedmanchisquare(*ranks).pvalue)
+    mean_ranks = dict(zip(scores_by_method, ranks.mean(axis=1).tolist(), strict=True))
+    return FriedmanTest(mean_ranks, p_value)
 
 
-class Pair(NamedTuple):
-    first: str
-    second: str
+class WilcoxonTest(NamedTuple):
+    """One method against another. Wins, ties and losses count instances."""
+
+    method: str
+    opponent: str
     wins: int
     ties: int
     losses: int
-    p: float | None
-    holm: float | None = None
+    p_value: float | None  # None if the two differ on fewer than two instances
+    holm_p_value: float | None = None  # corrected for the number of tests
 
 
-def wilcoxon(rows: Sequence[Row]) -> list[Pair]:
-    """Signed ranks of the relative differences, for each two methods, with Holm's correction for their number."""
+def wilcoxon(rows: Sequence[Row]) -> list[WilcoxonTest]:
+    """Test each two methods by the signed ranks of their relative differences. The test is two-sided, and drops ties."""
     from scipy import stats
 
-    def difference(a: float, b: float) -> float:
-        if a == b:
-            return 0.0
-        return math.copysign(1, a - b) if max(a, b) == math.inf else (a - b) / max(a, b)
-
-    table, pairs = scores(rows), []
-    for first, second in itertools.combinations(table, 2):
-        differences = [d for d in map(difference, table[first], table[second]) if d]
-        wins, p = (
-            sum(d < 0 for d in differences),
-            float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 else None,
+    scores_by_method = scores(rows)
+    tests = []
+    for method, opponent in itertools.combinations(scores_by_method, 2):
+        differences = list(map(_relative_difference, scores_by_method[method], scores_by_method[opponent]))
+        not_tied = [difference for difference in differences if difference != 0]
+        tests.append(
+            WilcoxonTest(
+                method=method,
+                opponent=opponent,
+                wins=len([difference for difference in differences if difference < 0]),
+                ties=differences.count(0),
+                losses=len([difference for difference in differences if difference > 0]),
+                p_value=float(stats.wilcoxon(not_tied).pvalue) if len(not_tied) >= 2 else None,
+            )
         )
-        pairs.append(Pair(first, second, wins, len(table[first]) - len(differences), len(differences) - wins, p))
-    tested, highest = sorted((pair.p, i) for i, pair in enumerate(pairs) if pair.p is not None), 0.0
-    for rank, (p, i) in enumerate(tested):
-        highest = max(highest, min(1.0, p * (len(tested) - rank)))
-        pairs[i] = pairs[i]._replace(holm=highest)
-    return pairs
+    corrected = holm_correction([test.p_value for test in tests])
+    return [test._replace(holm_p_value=p_value) for test, p_value in zip(tests, corrected, strict=True)]
+
+
+def _relative_difference(score: float, other_score: float) -> float:
+    """From -1 to 1, and negative if the first score is the better. Against no schedule, the difference is the greatest."""
+    if score == other_score:
+        return 0.0
+    worse_score = max(score, other_score)
+    if math.isinf(worse_score):
+        return math.copysign(1, score - other_score)
+    return (score - other_score) / worse_score
+
+
+def holm_correction(p_values: Sequence[float | None]) -> list[float | None]:
+    """Holm's step-down correction (1979). A test that was not made, with None for its p-value, does not count.
+
+    The least of n p-values is multiplied by n, the next by n - 1, and so on. None may end up below the one before it.
+    """
+    ascending = sorted((p_value, index) for index, p_value in enumerate(p_values) if p_value is not None)
+    corrected: list[float | None] = [None] * len(p_values)
+    highest = 0.0
+    for rank, (p_value, index) in enumerate(ascending):
+        tests_left = len(ascending) - rank
+        highest = max(highest, min(1.0, p_value * tests_left))
+        corrected[index] = highest
+    return corrected

@@ -1,38 +1,91 @@
-"""From a study's methods, variants and parameters to its runs."""
+"""From a study's methods, variants, parameters and seeds to its tasks. A run is one task on one instance."""
 
 import hashlib
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
-from maintopt.api.study.runs import Task
 from maintopt.errors import InputError
 from maintopt.formats.reading import log
-from maintopt.problems import registry
+from maintopt.problems import parameters, registry
 
-Method = str | Callable[[Any, int, float], Any]
-
-
-def _has(method: str, key: str) -> bool:
-    own = (problem.methods[method] for problem in registry.PROBLEMS.values() if method in problem.methods)
-    return any(key.replace("-", "_") in each.parameters.model_fields for each in own)
+OwnMethod = Callable[..., object]  # a user's function from (instance, seed, time_limit) to a schedule
 
 
-def _ours(label: str, text: str, plain: Task) -> Task:
-    """`text` is a method's name, and then any of its parameters: chsa,temperature=5000."""
-    name, *settings = (word.strip() for word in text.split(","))
-    if not any(name in problem.methods for problem in registry.PROBLEMS.values()):
-        raise InputError(f"there is no method {name!r}; `maintopt list` shows them")
-    params = {key.strip(): value.strip() for key, _, value in (word.partition("=") for word in settings)}
-    if unknown := [key for key, value in params.items() if not (value and _has(name, key))]:
-        raise InputError(f"--variant {label}={text}: {name} has no parameter {unknown[0]}, or it has no value")
-    return replace(plain, method=name, label=label, params=params)
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """All that decides a run's result, besides its instance."""
+
+    method: str = "auto"
+    seed: int = 0
+    time_limit: float | None
+    iterations: int | None = None
+    workers: int
+    params: dict[str, str] = field(default_factory=dict)
+    label: str = ""  # its name in the tables
+    pickled_function: bytes | None = None  # a user's own method; `params` then holds a digest of its code
+
+    def settings(self) -> dict[str, object]:
+        """What study.json records. Stored runs are found by a digest of this, so any change makes studies run again."""
+        return {
+            "method": self.method,
+            "seed": self.seed,
+            "time_limit": self.time_limit,
+            "iterations": self.iterations,
+            "workers": self.workers,
+            "params": self.params,
+        }
+
+    @property
+    def gives_bound(self) -> bool:
+        return self.pickled_function is None and self.method in ("auto", "exact", "milp")
 
 
-def _own(function: Callable[..., Any], plain: Task) -> Task:
-    """Its runs are kept under its source and all that it refers to, so that a change to either runs them again."""
+def plan_tasks(
+    methods: Sequence[str | OwnMethod],
+    variants: Mapping[str, str],
+    params: Mapping[str, object],
+    seeds: int,
+    template: Task,
+) -> list[Task]:
+    """A task for each method or variant, and each seed. All have the budget of `template`."""
+    tasks = []
+    for method in methods:
+        if isinstance(method, str):
+            tasks.append(_task_of_named_method(method, method, template))
+        else:
+            tasks.append(_task_of_function(method, template))
+    tasks += [_task_of_named_method(label, text, template) for label, text in variants.items()]
+    tasks = _with_shared_params(_without_repeats(tasks), params)
+    return [replace(task, seed=seed) for task in tasks for seed in range(seeds)]
+
+
+def _task_of_named_method(label: str, text: str, template: Task) -> Task:
+    """`text` is the name of one of our methods, and then any of its parameters: chsa,temperature=5000."""
+    method, *assignments = (word.strip() for word in text.split(","))
+    if not any(method in problem.methods for problem in registry.PROBLEMS.values()):
+        raise InputError(f"there is no method {method!r}; `maintopt list` shows them")
+    params = {}
+    for assignment in assignments:
+        key, _, value = (part.strip() for part in assignment.partition("="))
+        if not value or not _has_parameter(method, key):
+            raise InputError(f"--variant {label}={text}: {method} has no parameter {key}, or it has no value")
+        params[key] = value
+    return replace(template, method=method, label=label, params=params)
+
+
+def _has_parameter(method: str, key: str) -> bool:
+    """Whether a method of this name has the parameter, in any problem."""
+    return any(
+        parameters.field_of(key) in problem.methods[method].parameters.model_fields
+        for problem in registry.PROBLEMS.values()
+        if method in problem.methods
+    )
+
+
+def _task_of_function(function: OwnMethod, template: Task) -> Task:
+    """Its runs are stored under a digest of its module's source and of all it refers to, so a change runs them again."""
     import cloudpickle
 
     label = getattr(function, "__name__", type(function).__name__)
@@ -42,37 +95,35 @@ def _own(function: Callable[..., Any], plain: Task) -> Task:
         raise InputError(f"the method {label} cannot be sent to another process: {error}") from None
     try:
         source = inspect.getsource(inspect.getmodule(function) or function).encode()
-    except (OSError, TypeError):
+    except (OSError, TypeError):  # as for a function that was typed at a prompt
         source = b""
-    code = hashlib.sha256(pickled + source).hexdigest()
-    return replace(plain, method=re.sub(r"\W", "", label), label=label, params={"code": code}, function=pickled)
+    digest = hashlib.sha256(pickled + source).hexdigest()
+    name_for_files = re.sub(r"\W", "", label)
+    return replace(template, method=name_for_files, label=label, params={"code": digest}, pickled_function=pickled)
 
 
-def plan_tasks(
-    methods: Sequence[Method], variants: Mapping[str, str], params: Mapping[str, Any], seeds: int, plain: Task
-) -> list[Task]:
-    """`plain` has the budget. A parameter is NAME.KEY, or KEY for every method that has it; a variant's own ones win."""
-    tasks: dict[str, Task] = {}
-    listed = [_ours(method, method, plain) if isinstance(method, str) else _own(method, plain) for method in methods]
-    for task in [*listed, *(_ours(label, text, plain) for label, text in variants.items())]:
-        if (other := tasks.setdefault(task.label, task)) != task:
-            raise InputError(f"two of the study's methods are called {task.label}")
-        if other is not task:
+def _without_repeats(tasks: list[Task]) -> list[Task]:
+    """A task that is named twice runs once. Two different ones may not share a label."""
+    task_by_label: dict[str, Task] = {}
+    for task in tasks:
+        if task.label not in task_by_label:
+            task_by_label[task.label] = task
+        elif task_by_label[task.label] == task:
             log.warning("%s is named twice, and runs once; --variant runs a method with several settings", task.label)
-    shared: dict[str, dict[str, str]] = {label: {} for label in tasks}
-    for word, value in params.items():
-        owner, _, key = word.rpartition(".")
-        takers = [
-            t.label
-            for t in tasks.values()
-            if owner in ("", t.label, t.method) and not t.function and _has(t.method, key)
-        ]
+        else:
+            raise InputError(f"two of the study's methods are called {task.label}")
+    return list(task_by_label.values())
+
+
+def _with_shared_params(tasks: list[Task], params: Mapping[str, object]) -> list[Task]:
+    """A parameter is NAME.KEY for one method or variant, or KEY for each that has it. A variant's own values win."""
+    shared_by_label: dict[str, dict[str, str]] = {task.label: {} for task in tasks}
+    for name, value in params.items():
+        owner, _, key = name.rpartition(".")
+        addressed = [task for task in tasks if owner in ("", task.label, task.method)]
+        takers = [task for task in addressed if task.pickled_function is None and _has_parameter(task.method, key)]
         if not takers:
-            raise InputError(f"--param {word}: none of the study's methods has this parameter")
-        for label in takers:
-            shared[label][key] = str(value)
-    return [
-        replace(task, seed=seed, params=shared[label] | task.params)
-        for label, task in tasks.items()
-        for seed in range(seeds)
-    ]
+            raise InputError(f"--param {name}: none of the study's methods has this parameter")
+        for task in takers:
+            shared_by_label[task.label][key] = str(value)
+    return [replace(task, params=shared_by_label[task.label] | task.params) for task in tasks]

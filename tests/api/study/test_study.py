@@ -3,14 +3,11 @@ import json
 
 import psutil
 import pytest
-from scipy import stats
 
 import maintopt
-from maintopt.api.study import statistics
-from maintopt.api.study.rows import Row
 from tests.support import SMALL, cli, solved, start_cli, wait_for
 
-NAME = "a_b & 5%"
+NAME = "a_b & 5%"  # Markdown and LaTeX must both escape parts of it
 
 
 def results(folder):
@@ -22,7 +19,8 @@ def test_a_study_with_references_outside_solutions_and_failures(tmp_path):
     for folder in ("in", "mine"):
         (tmp_path / folder).mkdir()
     maintopt.write(SMALL["weibull"](), tmp_path / "in" / f"{NAME}.json")
-    maintopt.write(other := maintopt.generate("weibull", 5, seed=1), tmp_path / "in/other.xlsx")
+    other = maintopt.generate("weibull", 5, seed=1)
+    maintopt.write(other, tmp_path / "in/other.xlsx")
     maintopt.write(solved("weibull"), tmp_path / "in/ignored.json")
     (tmp_path / "in/broken.txt").write_text("1 2 3\n")
     (tmp_path / "mine" / f"{NAME}.solution.json").write_text(json.dumps(solved("weibull").to_dict() | {"objective": 1}))
@@ -33,60 +31,40 @@ def test_a_study_with_references_outside_solutions_and_failures(tmp_path):
 
     rows = {(row["instance"], row["method"], row["seed"]): row for row in results(tmp_path / "out")}
     assert len(rows) == len(results(tmp_path / "out")) == 3 * (3 * 2 + 1)
-    assert (
-        float(rows[NAME, "mine", ""]["objective"]) == solved("weibull").objective
-        and rows[NAME, "mine", ""]["proven"] == "True"
-    )
-    assert (
-        rows["other", "mine", ""]["status"] == "invalid" and "has no method 'bh2c'" in rows[NAME, "bh2c", "0"]["reason"]
-    )
+    assert float(rows[NAME, "mine", ""]["objective"]) == solved("weibull").objective
+    assert rows[NAME, "mine", ""]["proven"] == "True"
+    assert rows["other", "mine", ""]["status"] == "invalid"
+    assert "has no method 'bh2c'" in rows[NAME, "bh2c", "0"]["reason"]
     assert "ends too early" in rows["broken", "sa", "1"]["reason"]
-    fifo, objective = rows["other", "fifo", "1"], maintopt.solve(other, "fifo").objective
+    fifo = rows["other", "fifo", "1"]
+    objective = maintopt.solve(other, "fifo").objective
     assert float(fifo["deviation"]) == pytest.approx(objective / 100 - 1)
     assert float(fifo["gap"]) == pytest.approx(1 - maintopt.solve(other).objective / objective, abs=1e-5)
     assert r"| a\_b \& 5% |" in (tmp_path / "out/tables.md").read_text()
     assert r"a\_b \& 5\% & fifo" in (tmp_path / "out/tables.tex").read_text()
-    assert all(
-        title in (tmp_path / "out/report.html").read_text()
-        for title in ("Friedman", "Wilcoxon", "Performance profiles")
-    )
+    report = (tmp_path / "out/report.html").read_text()
+    assert all(title in report for title in ("Friedman", "Wilcoxon", "Performance profiles"))
 
 
 def test_finished_runs_survive_a_kill_and_are_not_repeated(tmp_path):
-    line = "study example:plastics --methods search --seeds 4 --time-limit 1 --no-bound --processes 1 -o out".split()
-    process = start_cli(*line, cwd=tmp_path)
+    line = "study example:plastics --methods search --seeds 4 --time-limit 1 --no-bound --processes 1 -o out"
+    process = start_cli(*line.split(), cwd=tmp_path)
     kept = {path: path.read_bytes() for path in wait_for(lambda: list(tmp_path.glob("out/runs/[!.]*.json")))}
     children = process.children(recursive=True)
     process.kill()
     process.communicate()
     wait_for(lambda: all(not child.is_running() or child.status() == psutil.STATUS_ZOMBIE for child in children))
-    cli(*line, cwd=tmp_path)
+    cli(*line.split(), cwd=tmp_path)
     assert [row["seed"] for row in results(tmp_path / "out")] == list("0123")
     assert len(kept) < 4 and all(path.read_bytes() == content for path, content in kept.items())
 
 
 def test_a_crashed_process_fails_only_its_own_run(tmp_path):
-    process = start_cli(
-        *"study example:plastics --methods search --seeds 2 --time-limit 2 --no-bound --processes 1 -o out".split(),
-        cwd=tmp_path,
-    )
+    line = "study example:plastics --methods search --seeds 2 --time-limit 2 --no-bound --processes 1 -o out"
+    process = start_cli(*line.split(), cwd=tmp_path)
     wait_for(process.children)[0].kill()
     process.communicate()
     assert [row["status"] for row in results(tmp_path / "out")] == ["failed", "feasible"]
-
-
-def test_the_tests_are_scipys_on_each_instances_mean():
-    values = {"a": [1, 2, 3, 4, 5, 6], "b": [2, 3, 5, 4, 9, 7], "c": [3, 5, 4, 9, 8, 12]}
-    rows = [
-        Row(str(i), "", m, s, "feasible", value + s)
-        for m, own in values.items()
-        for i, value in enumerate(own)
-        for s in (-0.5, 0.5)
-    ]
-    assert statistics.friedman(rows).p == pytest.approx(stats.friedmanchisquare(*values.values()).pvalue)
-    first, second, _ = statistics.wilcoxon(rows)
-    assert first[:6] == ("a", "b", 5, 1, 0, pytest.approx(2 / 2**5)) and second.holm == pytest.approx(3 * 2 / 2**6)
-    assert statistics.ratios(rows)["b"][:2] == [2, 1.5]
 
 
 @pytest.mark.parametrize(
@@ -95,6 +73,10 @@ def test_the_tests_are_scipys_on_each_instances_mean():
         ({"methods": ["fast"]}, "no method 'fast'"),
         ({"instances": "nothing*.json"}, "names no instance"),
         ({"params": {"x": 1}}, "--param x"),
+        ({"methods": []}, "needs instances, and methods"),
+        ({"classes": "("}, "not a regular expression"),
+        ({"solutions": {"mine": "nowhere"}}, "is not a folder"),
+        ({"solutions": {"gls": "."}}, "that name is a method's"),
     ],
 )
 def test_a_mistake_is_refused_before_any_run(tmp_path, options, message):

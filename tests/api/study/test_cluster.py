@@ -17,18 +17,20 @@ class Cluster:
     """A Dask scheduler and its workers on this computer, each in a folder where no path of the study means anything."""
 
     def __init__(self, folder, stack):
-        self.folder, self._stack = folder, stack
+        self.folder = folder
+        self._stack = stack
         self.scheduler, self.log = self._start("scheduler", "--port", "0")
         self.address = wait_for(lambda: re.search(r"Scheduler at:\s+(\S+)", self.log.read_text()))[1]
 
     def _start(self, *arguments):
         home = self.folder / f"node{len(list(self.folder.glob('node*')))}"
         home.mkdir()
-        local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0".split()
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         log = self._stack.enter_context((home / "log").open("w"))
         line = [sys.executable, "-m", "dask", *arguments, *local]
         process = subprocess.Popen(line, cwd=home, stderr=log, env=os.environ | {"TMPDIR": str(home)})
-        self._stack.callback(lambda: (process.kill(), process.wait()))
+        self._stack.callback(process.wait)
+        self._stack.callback(process.kill)  # the stack unwinds backwards, so this comes first
         return process, home / "log"
 
     def worker(self):
@@ -36,8 +38,8 @@ class Cluster:
 
     def study(self):
         maintopt.write(SMALL["weibull"](), self.folder / "park.json")
-        line = "study park.json --methods search --seeds 8 --time-limit 1 --no-bound -o out --scheduler".split()
-        process = start_cli(*line, self.address, cwd=self.folder)
+        line = "study park.json --methods search --seeds 8 --time-limit 1 --no-bound -o out --scheduler"
+        process = start_cli(*line.split(), self.address, cwd=self.folder)
         self._stack.callback(lambda: process.poll() is None and process.kill())
         return process
 
