@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields
-from typing import TYPE_CHECKING
+from datetime import datetime
+from typing import TYPE_CHECKING, TypeVar
 
 from maintopt.api.read import all_layouts, with_notes
 from maintopt.api.result import Result
@@ -15,6 +16,10 @@ from maintopt.problems import registry
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from maintopt.formats.tables.sheet import Sheet
+
+Value = TypeVar("Value")
 
 
 def to_frame(subject: Result[Schedule] | Iterable[Row]) -> "DataFrame":
@@ -43,26 +48,27 @@ def _with_extra_as_columns(row: Mapping[str, object]) -> dict[str, object]:
 def from_frames(**tables: "DataFrame") -> Instance:
     """An instance from a frame for each of its tables, such as `jobs` and `teams`, read as the sheets of a workbook are."""
     from maintopt.formats.tables.files import read_sheets_as_instance
-    from maintopt.formats.tables.sheet import Sheet, filled
 
-    sheets = [Sheet(name, f"the frame {name}", filled(_rows_of(frame), name)) for name, frame in tables.items()]
+    sheets = [_as_sheet(name, frame) for name, frame in tables.items()]
     source = "the frames"
     reading = Reading()
     instance = read_sheets_as_instance(sheets, source, all_layouts(), reading)
     return with_notes(instance, source, reading)
 
 
-def _rows_of(frame: "DataFrame") -> list[list[object]]:
-    """The titles and then the values, as a sheet has them. A named index is a column, and a missing value is empty."""
+def _as_sheet(name: str, frame: "DataFrame") -> "Sheet":
+    """The titles are its first row. A named index becomes a column, and a missing value an empty cell."""
+    from maintopt.formats.tables.sheet import Sheet, filled
+
     if any(frame.index.names):
         frame = frame.reset_index()
     rows = [list(frame.columns)]
     for values in frame.astype(object).where(frame.notna(), None).to_numpy().tolist():
         rows.append([_as_cell(value) for value in values])
-    return rows
+    return Sheet(name, f"the frame {name}", filled(rows, name))
 
 
-def _as_cell(value: object) -> object:
+def _as_cell(value: Value) -> Value | str | datetime:
     if isinstance(value, list | tuple):
         return from_names(map(str, value))
     if hasattr(value, "to_pydatetime"):  # a pandas Timestamp

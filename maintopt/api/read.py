@@ -6,7 +6,7 @@ The readers of tables are imported where they are used, so that reading JSON doe
 import gc
 import logging
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date, datetime
 from os import PathLike
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 EXAMPLE_PREFIX = "example:"
 DAY_OPTIONS = ("today", "until")  # the first and last day of a plan; instances and solutions record them by these names
-LONGEST_HEADER = 200  # characters: enough to tell a text's format, which a file of one long line need not be split for
+LONGEST_HEADER = 200  # characters that are looked at to tell a text's format; a whole file may be one line
 
 
 class ReadOptions(TypedDict, total=False):
@@ -211,12 +211,12 @@ def _parse_day(place: str, given: object, order: str | None = None) -> date | No
     """The day in an option or a file. `order` is that of day and month; without it, the text must show it."""
     if given is None:
         return None
-    try:
-        day = cells.from_compact(given)
-        if day is None:
-            day = cells.as_date(given, order or min(cells.date_orders([given]), default=None))
-    except (ValueError, TypeError):
-        day = None
+    day = None
+    if isinstance(given, str | int | float | date):
+        with suppress(ValueError, TypeError):
+            day = cells.from_compact(given)
+            if day is None:
+                day = cells.as_date(given, order or min(cells.date_orders([given]), default=None))
     if day is None:
         raise InputError(f"{place} {given}: should be a date such as 2027-03-01")
     return day.date() if isinstance(day, datetime) else day

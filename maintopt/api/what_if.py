@@ -1,9 +1,9 @@
 """Sensitivity analysis of an annual plan: what one more team, or one fewer, is worth.
 
-The plant is solved as it is, and again after each change. Each optimum lies between a bound and an objective, so the saving
-lies between
+The plant is solved as it is, which is the baseline, and again after each change. Each optimum lies between a bound and an
+objective, so the saving lies between
 
-    (bound as it is − objective after the change)   and   (objective as it is − bound after the change).
+    (baseline's bound − objective after the change)   and   (baseline's objective − bound after the change).
 
 A team that is not used costs nothing. So one more team never does harm and one fewer never helps, which narrows the ranges.
 """
@@ -106,7 +106,7 @@ def what_if(
     workers: int | None = None,
     progress: ProgressListener | None = None,
 ) -> WhatIf:
-    """Plan an annual plan with one more and with one fewer of each kind of team, and prove a range for each saving.
+    """Solve an annual plan with one more and with one fewer of each kind of team, and prove a range for each saving.
 
     All the solves share the one time limit. The other options are those of `solve`.
     """
@@ -139,7 +139,7 @@ def what_if(
 
     results = [baseline, *(trial.result for trial in trials)]
     warnings += dict.fromkeys(warning for result in results for warning in result.warnings)  # each only once
-    baseline = _tightened_by(trials, baseline, plan)
+    baseline = _improved_baseline(baseline, trials, plan)
     return WhatIf(
         instance=plan,
         objective=baseline.objective,
@@ -258,7 +258,7 @@ def _without_jobs_of(team: Team, schedule: annual_plan.Schedule, plan: AnnualPla
 # From the solves to the savings
 
 
-def _tightened_by(trials: list[_Trial], baseline: Result[Schedule], plan: AnnualPlan) -> Result[Schedule]:
+def _improved_baseline(baseline: Result[Schedule], trials: list[_Trial], plan: AnnualPlan) -> Result[Schedule]:
     """The baseline, with what the trials have shown about the plant as it is.
 
     A trial's schedule may be valid there too, and cheaper. A bound that holds with one more team also holds without it.

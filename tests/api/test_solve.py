@@ -81,3 +81,10 @@ def test_a_report_shows_no_claim_that_was_proven_on_another_instance():
     with_cheaper_team = PLAN.model_copy(update={"teams": (*PLAN.teams, Team(id="night", skills=["s"], cost=1))})
     assert maintopt.plot(PLAN, result).headline == "optimal: 10, proven"
     assert maintopt.plot(with_cheaper_team, result).headline == "valid: 10"
+
+
+def test_a_search_that_ends_with_no_schedule_falls_back_on_a_plain_one(monkeypatch):
+    monkeypatch.setattr("maintopt.problems.methods.search", lambda problem, instance, run: None)
+    result = maintopt.solve(PLAN, "search", iterations=1)
+    assert result.status == "feasible" and maintopt.check(PLAN, result).feasible
+    assert "this is a plain one" in result.warnings[0]

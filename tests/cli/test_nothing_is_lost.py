@@ -30,6 +30,20 @@ def run_with_fault(fault, *arguments, cwd, **streams):
     return done
 
 
+def signal_when_the_plan_is_explained(name):
+    """A fault: the signal comes once, after the search, when the plan's views are first asked for."""
+    return (
+        "import signal\n"
+        "from maintopt.problems.registry import PROBLEMS\n"
+        "problem = PROBLEMS['annual-plan']\n"
+        "def views():\n"
+        "    del problem.views\n"
+        f"    signal.raise_signal(signal.{name})\n"
+        "    return problem.views()\n"
+        "problem.views = views"
+    )
+
+
 def is_the_best_plan(file):
     return maintopt.check("example:four-jobs", file).objective == 2
 
@@ -73,12 +87,7 @@ def test_tables_may_be_written_beside_an_input_of_another_name(tmp_path):
 
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGINT"])
 def test_a_signal_while_reasons_are_worked_out_keeps_the_plan(tmp_path, name):
-    fault = (
-        "import signal\n"
-        "from maintopt.validation.annual_plan.reasons import Reasons\n"
-        "honest = Reasons.left_out\n"
-        f"Reasons.left_out = lambda self: signal.raise_signal(signal.{name}) or honest(self)"
-    )
+    fault = signal_when_the_plan_is_explained(name)
     assert run_with_fault(fault, "solve", "example:four-jobs", cwd=tmp_path).returncode == 130
     assert is_the_best_plan(tmp_path / "maintopt-interrupted.json")
 
@@ -160,11 +169,7 @@ def test_a_closed_standard_output_is_an_error_and_the_schedule_is_saved(tmp_path
 
 
 def test_an_interrupted_certify_saves_the_better_schedule(tmp_path):
-    fault = (
-        "import signal, maintopt.reports.annual_plan.summary as summary\n"
-        "honest = summary.Reasons\n"
-        "summary.Reasons = lambda *given: (signal.raise_signal(signal.SIGTERM), honest(*given))[1]"
-    )
+    fault = signal_when_the_plan_is_explained("SIGTERM")
     (tmp_path / "poor.json").write_text('{"schedule": {"jobs": []}}')
     done = run_with_fault(fault, "certify", "example:four-jobs", "poor.json", cwd=tmp_path)
     assert done.returncode == 130 and is_the_best_plan(tmp_path / "maintopt-interrupted.json")

@@ -62,16 +62,16 @@ def objectives(rows: Iterable[Row]) -> list[float]:
 def judged(row: Row, instance: Instance, answer: Answer) -> Row:
     """Fill in a run's row from its answer. The objective is the checker's, whatever the answer says."""
     if "failure" in answer:
-        return replace(row, status="failed", reason=_text(answer, "failure"), solution=None)
+        return replace(row, status="failed", reason=_text_in(answer, "failure"), solution=None)
     row = replace(
         row,
-        bound=number(answer, "bound"),
-        bound_method=_text(answer, "bound_method"),
-        seconds=number(answer, "seconds"),
-        seconds_to_best=number(answer, "seconds_to_best"),
+        bound=number_in(answer, "bound"),
+        bound_method=_text_in(answer, "bound_method"),
+        seconds=number_in(answer, "seconds"),
+        seconds_to_best=number_in(answer, "seconds_to_best"),
     )
     if answer["schedule"] is None:
-        return replace(row, status=str(answer["status"]), reason=_text(answer, "message"))
+        return replace(row, status=str(answer["status"]), reason=_text_in(answer, "message"))
 
     problem = registry.of(instance)
     try:
@@ -85,13 +85,13 @@ def judged(row: Row, instance: Instance, answer: Answer) -> Row:
     return replace(row, status=status, objective=verdict.objective, reason=_joined_warnings(answer))
 
 
-def number(answer: Answer, name: str) -> float | None:
+def number_in(answer: Answer, name: str) -> float | None:
     """A field of an answer, if it holds a number."""
     value = answer.get(name)
     return value if isinstance(value, int | float) else None
 
 
-def _text(answer: Answer, name: str) -> str | None:
+def _text_in(answer: Answer, name: str) -> str | None:
     value = answer.get(name)
     return value if isinstance(value, str) else None
 

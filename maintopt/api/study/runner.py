@@ -14,7 +14,7 @@ from maintopt.api.read import ReadOptions, read, read_solution
 from maintopt.api.study import runs
 from maintopt.api.study.executors import Pool
 from maintopt.api.study.outputs import write_results
-from maintopt.api.study.rows import Answer, Row, compared, judged, number
+from maintopt.api.study.rows import Answer, Row, compared, judged, number_in
 from maintopt.api.study.sources import Instances, OutsideSolution
 from maintopt.api.study.tasks import Task
 from maintopt.errors import InputError
@@ -23,7 +23,7 @@ from maintopt.formats.text import read_text
 from maintopt.instances.base import Instance
 
 SECONDS_BETWEEN_CHECKS = 1  # of whether the cluster is still there
-ROWS_PER_SKIPPED_UPDATE = 200  # results.csv is written whole, so the longer it gets, the less often it is updated
+GROWTH_BETWEEN_UPDATES = 0.005  # results.csv is written whole, so it is updated only once it has grown by this share
 
 
 class RowKey(NamedTuple):
@@ -160,7 +160,7 @@ class Study:
     def _finish(self, run: OpenRun, answer: Answer) -> None:
         runs.store(self.folder / str(run.row.solution), answer)
         self._record(judged(run.row, run.instance, answer))
-        rows_between_updates = 1 + self.num_done // ROWS_PER_SKIPPED_UPDATE
+        rows_between_updates = 1 + int(GROWTH_BETWEEN_UPDATES * self.num_done)
         if self.num_done % rows_between_updates == 0:  # for a look at a study that is still running
             with suppress(InputError):  # whoever looks may have the file open in Excel
                 write_results(self.results(), self.folder)
@@ -190,8 +190,8 @@ def _judged_outside_solution(row: Row, instance: Instance, file: Path | None, re
         stated = parse_json(read_text(file), str(file)) if file.suffix.lower() == ".json" else {}
     except InputError as error:
         return replace(row, reason=str(error))
-    seconds = number(stated, "seconds")
-    seconds_to_best = number(stated, "seconds_to_best")
+    seconds = number_in(stated, "seconds")
+    seconds_to_best = number_in(stated, "seconds_to_best")
     answer = {
         "schedule": schedule,
         "seconds": seconds,

@@ -126,7 +126,8 @@ def _relative_difference(score: float, other_score: float) -> float:
 def holm_correction(p_values: Sequence[float | None]) -> list[float | None]:
     """Holm's step-down correction (1979). A test that was not made, with None for its p-value, does not count.
 
-    The least of n p-values is multiplied by n, the next by n - 1, and so on. None may end up below the one before it.
+    The least of n p-values is multiplied by n, the next by n - 1, and so on. A product that is below an earlier one is
+    raised to it.
     """
     ascending = sorted((p_value, index) for index, p_value in enumerate(p_values) if p_value is not None)
     corrected: list[float | None] = [None] * len(p_values)
