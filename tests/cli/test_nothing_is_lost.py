@@ -25,9 +25,23 @@ def run_with_fault(fault, *arguments, cwd, **streams):
     """The command line, after some lines of Python that inject a fault."""
     line = [sys.executable, "-c", f"{fault}\nfrom maintopt.cli.app import main; main()", *arguments]
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
-    done = subprocess.run(line, cwd=cwd, text=True, timeout=300, **streams)
+    done = subprocess.run(line, cwd=cwd, text=True, timeout=300, check=False, **streams)
     assert "Traceback" not in (done.stderr or "")
     return done
+
+
+def signal_when_the_plan_is_explained(name):
+    """A fault: the signal comes once, after the search, when the plan's views are first asked for."""
+    return (
+        "import signal\n"
+        "from maintopt.problems.registry import PROBLEMS\n"
+        "problem = PROBLEMS['annual-plan']\n"
+        "def views():\n"
+        "    del problem.views\n"
+        f"    signal.raise_signal(signal.{name})\n"
+        "    return problem.views()\n"
+        "problem.views = views"
+    )
 
 
 def is_the_best_plan(file):
@@ -73,22 +87,17 @@ def test_tables_may_be_written_beside_an_input_of_another_name(tmp_path):
 
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGINT"])
 def test_a_signal_while_reasons_are_worked_out_keeps_the_plan(tmp_path, name):
-    fault = (
-        "import signal\n"
-        "from maintopt.validation.annual_plan.reasons import Reasons\n"
-        "honest = Reasons.left_out\n"
-        f"Reasons.left_out = lambda self: signal.raise_signal(signal.{name}) or honest(self)"
-    )
+    fault = signal_when_the_plan_is_explained(name)
     assert run_with_fault(fault, "solve", "example:four-jobs", cwd=tmp_path).returncode == 130
     assert is_the_best_plan(tmp_path / "maintopt-interrupted.json")
 
 
 def test_under_nohup_a_closed_terminal_stops_nothing(tmp_path):
     fault = (
-        "import signal, maintopt.cli.schedules as commands\n"
+        "import signal, maintopt\n"
         "signal.signal(signal.SIGHUP, signal.SIG_IGN)\n"
-        "honest = commands.read\n"
-        "commands.read = lambda *given, **named: signal.raise_signal(signal.SIGHUP) or honest(*given, **named)"
+        "honest = maintopt.read\n"
+        "maintopt.read = lambda *given, **named: signal.raise_signal(signal.SIGHUP) or honest(*given, **named)"
     )
     assert run_with_fault(fault, "solve", "example:four-jobs", cwd=tmp_path).returncode == 0
 
@@ -160,18 +169,15 @@ def test_a_closed_standard_output_is_an_error_and_the_schedule_is_saved(tmp_path
 
 
 def test_an_interrupted_certify_saves_the_better_schedule(tmp_path):
-    fault = (
-        "import signal, maintopt.reports.annual_plan.summary as summary\n"
-        "honest = summary.Reasons\n"
-        "summary.Reasons = lambda *given: (signal.raise_signal(signal.SIGTERM), honest(*given))[1]"
-    )
+    fault = signal_when_the_plan_is_explained("SIGTERM")
     (tmp_path / "poor.json").write_text('{"schedule": {"jobs": []}}')
     done = run_with_fault(fault, "certify", "example:four-jobs", "poor.json", cwd=tmp_path)
     assert done.returncode == 130 and is_the_best_plan(tmp_path / "maintopt-interrupted.json")
 
 
 def test_an_export_is_read_with_the_days_of_a_result(tmp_path):
-    (export := tmp_path / "export.csv").write_text(EXPORT)
+    export = tmp_path / "export.csv"
+    export.write_text(EXPORT)
     result = maintopt.solve(maintopt.read(export, today="2020-03-02", until="2027-04-01"))
     assert result.schedule.jobs and maintopt.check(export, result).objective == result.objective
 
