@@ -1,4 +1,4 @@
-"""The one place where bytes from a user's file become text, and text becomes rows of numbers."""
+"""The one place where the bytes of a user's file become text, and where benchmark text becomes rows of numbers."""
 
 import codecs
 import re
@@ -9,38 +9,48 @@ from typing import NamedTuple
 from maintopt import limits
 from maintopt.errors import InputError
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-_GARBLED = re.compile(r"[^\x00-\x7f]{4,}|[^\W\d_]+[¡-©«-¬®-³µ¶¸¹»-¿×÷ƒ‚„†‡‰][^\W\d_]+")
 DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        if path.stat().st_size <= limits.FILE_BYTES:
-            with path.open("rb") as file:
-                if len(data := file.read(limits.FILE_BYTES + 1)) <= limits.FILE_BYTES:
-                    return data
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    raise InputError(f"{path}: is larger than the limit of {limits.FILE_BYTES >> 20} MB")
+# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
+_ENCODING_OF_BYTE_ORDER_MARK = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DOS_END_OF_FILE = "\x1a"
+_BYTES_SAMPLED_PAST_A_FAULT = 100_000
+# What no western European text has: a run of four accented letters, or a symbol inside a word.
+_GARBLED = re.compile(r"[^\x00-\x7f]{4,}|[^\W\d_]+[¡-©«-¬®-³µ¶¸¹»-¿×÷ƒ‚„†‡‰][^\W\d_]+")
 
 
 class Text(NamedTuple):
-    """`is_guessed` where nothing but the failure of UTF-8 spoke for Windows-1252."""
+    """A file's text. Its encoding `is_guessed` where only the failure of UTF-8 spoke for Windows-1252."""
 
     text: str
     is_guessed: bool = False
 
     def garbled(self) -> str | None:
-        """A piece that no western European text would have: a run of accents, or a symbol inside a word."""
-        found = _GARBLED.search(self.text) if self.is_guessed else None
-        return None if found is None else found[0][:30]
+        """A piece of the text which shows that the guess was wrong, if there is one."""
+        if not self.is_guessed:
+            return None
+        match = _GARBLED.search(self.text)
+        return match[0][:30] if match else None
+
+
+def read_bytes(path: Path) -> bytes:
+    too_large = InputError(f"{path}: is larger than the limit of {limits.FILE_BYTES >> 20} MB")
+    try:
+        if path.stat().st_size > limits.FILE_BYTES:
+            raise too_large
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > limits.FILE_BYTES:  # a pipe does not tell its size beforehand
+        raise too_large
+    return data
 
 
 def read_text(path: Path) -> str:
@@ -48,59 +58,76 @@ def read_text(path: Path) -> str:
 
 
 def decode(path: Path, given: str | None = None) -> Text:
-    """By the byte-order mark, or as `given`; else as UTF-16 where zero bytes show it, UTF-8, or Windows-1252."""
+    """A file's text, with plain line feeds. `given` is the encoding that the user named."""
     data = read_bytes(path)
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if given and not encodings:
-        encodings = [given]
-    if not encodings and b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    for encoding in _encodings_to_try(data, given):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError as error:
-            # Read as Windows-1252, a UTF-8 file with one stray byte would have all its accents garbled.
-            sample = data[: error.start + 100_000].decode(errors="replace") if encoding == "utf-8" else ""
-            if len(re.findall(r"[^\x00-\x7f]", sample)) > 2 * sample.count("\ufffd"):
-                line = data.count(b"\n", 0, error.start) + 1
-                raise InputError(
-                    f"{path}: line {line}: has a byte that is not UTF-8, as the rest is; retype it, or use --encoding"
-                ) from None
+            if encoding == "utf-8":
+                _refuse_damaged_utf8(path, data, error.start)
             continue
-        if (at := text.find("\0")) >= 0:
-            raise InputError(
-                f"{path}: line {text.count(chr(10), 0, at) + 1}: has a NUL character, so it is not plain text"
-            )
-        text = text.lstrip("\ufeff").removesuffix("\x1a")
-        if not text or text.isspace():
-            raise InputError(f"{path}: is empty")
-        return Text(text.replace("\r\n", "\n").replace("\r", "\n"), encoding == "cp1252" and not given)
+        return Text(_plain_text(path, text), is_guessed=encoding == "cp1252" and not given)
     tried = given or "UTF-8, UTF-16 or Windows-1252"
     raise InputError(f"{path}: is not text in {tried}; name its encoding with --encoding")
 
 
+def _encodings_to_try(data: bytes, given: str | None) -> list[str]:
+    for mark, encoding in _ENCODING_OF_BYTE_ORDER_MARK.items():
+        if data.startswith(mark):
+            return [encoding]
+    if given:
+        return [given]
+    if b"\0" in data[:2]:  # half of an ASCII character in UTF-16
+        return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    return ["utf-8", "cp1252"]
+
+
+def _refuse_damaged_utf8(path: Path, data: bytes, first_bad_byte: int) -> None:
+    """Read as Windows-1252, a UTF-8 file with one stray byte would have all its accents garbled."""
+    sample = data[: first_bad_byte + _BYTES_SAMPLED_PAST_A_FAULT].decode(errors="replace")
+    num_bad = sample.count("\N{REPLACEMENT CHARACTER}")
+    num_good = len(re.findall(r"[^\x00-\x7f]", sample)) - num_bad
+    if num_good > num_bad:
+        line = data.count(b"\n", 0, first_bad_byte) + 1
+        cause = "has a byte that is not UTF-8, as the rest is; retype it, or use --encoding"
+        raise InputError(f"{path}: line {line}: {cause}") from None
+
+
+def _plain_text(path: Path, text: str) -> str:
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}: line {line}: has a NUL character, so it is not plain text")
+    text = text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)
+    if not text or text.isspace():
+        raise InputError(f"{path}: is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 class Rows:
-    """The non-blank lines of a benchmark text file, read one at a time with their line numbers."""
+    """The lines of a benchmark text file that are not blank, taken one at a time. `line` is the last one's number."""
 
     def __init__(self, text: str, source: str) -> None:
         self.source = source
         self.line = 0
-        self._rows = self._split(text)
+        self._lines: Iterator[tuple[int, re.Match[str]]] = enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1)
 
-    @staticmethod
-    def _split(text: str) -> Iterator[tuple[int, list[str]]]:
-        for number, line in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):
+    def _next_words(self) -> list[str]:
+        """The words of the next line that has any. At the end of the file there are none."""
+        for number, line in self._lines:
             if words := line[0].split():
-                yield number, words
+                self.line = number
+                return words
+        return []
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"{self.source}: line {self.line}: {cause}")
 
     def take(self, width: int, what: str) -> list[str]:
-        row = next(self._rows, None)
-        if row is None:
+        """The next line, which must have `width` words. `what` says in messages what it should hold."""
+        words = self._next_words()
+        if not words:
             raise self.fault(f"the file ends too early, before {what}")
-        self.line, words = row
         if len(words) != width:
             raise self.fault(f"{what} needs {width} values, but the line has {len(words)}")
         return words
@@ -117,6 +144,6 @@ class Rows:
         return int(value)
 
     def finish(self) -> None:
-        if (row := next(self._rows, None)) is not None:
-            self.line = row[0]
+        """Refuse a file that has further lines."""
+        if self._next_words():
             raise self.fault("the file goes on past the rows that its header announces")
