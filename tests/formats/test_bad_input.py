@@ -12,7 +12,7 @@ import maintopt
 from maintopt import limits
 from tests.support import SMALL, as_data, solved
 
-ROUNDS = int(os.environ.get("MAINTOPT_TEST_SEEDS", 40))
+ROUNDS = int(os.environ.get("MAINTOPT_TEST_SEEDS", "40"))
 ODD = [
     None,
     "",

@@ -14,7 +14,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import maintopt
 from maintopt import InputError
-from maintopt.formats.tables import xlsx
+from maintopt.formats.tables.sheets import xlsx
 from maintopt.instances.annual_plan import shifts
 from maintopt.instances.annual_plan.calendar import to_moment
 from tests.support import cli, cli_json

@@ -174,7 +174,7 @@ def test_dates_as_people_type_them(text):
 def workbook(path, jobs):
     book = openpyxl.Workbook()
     book.active.title = "Work orders"
-    for row in [["Year plan"], [], "id skill machine earliest latest duration penalty".split(), *jobs]:
+    for row in [["Year plan"], [], ["id", "skill", "machine", "earliest", "latest", "duration", "penalty"], *jobs]:
         book.active.append(row)
     book.active["A4"].number_format = "000"
     sheet = book.create_sheet("Sheet2")

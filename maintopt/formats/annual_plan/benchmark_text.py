@@ -1,6 +1,7 @@
-"""The text format of Aquino and Souza's instances."""
+"""The text format of Aquino and Souza's instances.
 
-from typing import Any
+The first line has the numbers of machines, jobs and teams. A line for each job follows, and then one for each team.
+"""
 
 from maintopt import limits
 from maintopt.formats.text import Rows
@@ -9,28 +10,41 @@ from maintopt.instances.base import Path, build
 
 
 def parse(rows: Rows) -> AnnualPlan:
-    machine_count, job_count, team_count = rows.take(3, "the header (machines, jobs, teams)")
-    rows.count(machine_count, "the number of machines", int(limits.NUMBER))
-    job_total = rows.count(job_count, "the number of jobs", limits.JOBS)
-    team_total = rows.count(team_count, "the number of teams", limits.RESOURCES)
+    machines_word, jobs_word, teams_word = rows.take(3, "the header (machines, jobs, teams)")
+    rows.count(machines_word, "the number of machines", int(limits.NUMBER))  # only checked, as jobs name their machines
+    num_jobs = rows.count(jobs_word, "the number of jobs", limits.JOBS)
+    num_teams = rows.count(teams_word, "the number of teams", limits.RESOURCES)
+
     places: dict[Path, str] = {}
-    jobs: list[dict[str, Any]] = []
-    for index in range(job_total):
-        name, skill, machine, *words = rows.take(7, f"job {index + 1} of {job_total}")
-        fields = zip(("earliest", "latest", "duration", "penalty"), words, strict=True)
-        numbers = {field: rows.number(word, field) for field, word in fields}
-        jobs.append({"id": name, "skill": _code(rows, skill, "skill"), "machine": _code(rows, machine, "machine")})
-        jobs[-1] |= numbers
+    jobs = []
+    for index in range(num_jobs):
+        jobs.append(_take_job(rows, f"job {index + 1} of {num_jobs}"))
         places["jobs", index] = f"line {rows.line}"
     teams = []
-    for index in range(team_total):
-        name, skill, unused, horizon = rows.take(4, f"team {index + 1} of {team_total}")
-        rows.number(unused, "the third column")  # it is not a cost: every team costs 1
-        until = rows.number(horizon, "horizon")
-        teams.append({"id": name, "skills": [_code(rows, skill, "skill")], "available_until": until})
+    for index in range(num_teams):
+        teams.append(_take_team(rows, f"team {index + 1} of {num_teams}"))
         places["teams", index] = f"line {rows.line}"
     rows.finish()
     return build(AnnualPlan, {"jobs": jobs, "teams": teams}, rows.source, places)
+
+
+def _take_job(rows: Rows, what: str) -> dict[str, object]:
+    name, skill, machine, earliest, latest, duration, penalty = rows.take(7, what)
+    return {
+        "id": name,
+        "earliest": rows.number(earliest, "earliest"),
+        "latest": rows.number(latest, "latest"),
+        "duration": rows.number(duration, "duration"),
+        "penalty": rows.number(penalty, "penalty"),
+        "skill": _code(rows, skill, "skill"),
+        "machine": _code(rows, machine, "machine"),
+    }
+
+
+def _take_team(rows: Rows, what: str) -> dict[str, object]:
+    name, skill, unused, horizon = rows.take(4, what)
+    rows.number(unused, "the third column")  # it is not a cost: every team costs 1
+    return {"id": name, "available_until": rows.number(horizon, "horizon"), "skills": [_code(rows, skill, "skill")]}
 
 
 def _code(rows: Rows, word: str, field: str) -> str:

@@ -1,105 +1,87 @@
-"""What an export does not have: penalties, a calendar and teams. Each default is said, and can be set."""
+"""Fills in what an export does not have: penalties, a calendar and teams. The user is told of each default."""
 
-import re
-from collections import Counter
-from typing import Any
+from datetime import date
 
-from maintopt.errors import InputError
-from maintopt.formats.tables.account import counted, few
-from maintopt.formats.tables.book import Book, Record
-from maintopt.formats.tables.cells import as_number, plain_word
+from maintopt import limits
+from maintopt.formats.annual_plan.dates import day_of
+from maintopt.formats.annual_plan.job_rows import JobRow
+from maintopt.formats.annual_plan.priorities import rates_of
+from maintopt.formats.annual_plan.settings import PlanSettings
+from maintopt.formats.tables.book import Book
+from maintopt.formats.tables.wording import counted, listed
+from maintopt.instances.notes import Notes
 
-SHIFTS = "Mon-Fri 8-16"
-SKILL = "maintenance"
-RATES = (400, 120, 40, 12, 4)  # points for an hour of work that is not planned, from priority 1 down
-LATE_SHARE = 0.25
-_MEDIUM = 3
-_LEVELS = (
-    "emergency immediate critical urgent veryhigh highest emergencia urgente critica a",
-    "high important alta b",
-    "medium normal moderate routine media c",
-    "low baixa d",
-    "none verylow lowest nenhuma e",
-)
-_LEVEL_OF = {word: level for level, words in enumerate(_LEVELS, 1) for word in words.split()}
+_DEFAULT_SHIFTS = "Mon-Fri 8-16"
+# Penalties are rounded to so many decimals, so that a duration such as a third of an hour leaves no long tail.
+_PENALTY_DECIMALS = 4
+_LATE_PENALTY_DECIMALS = 6
 
 
-def _own_rates(book: Book) -> dict[str, float]:
-    """The setting `rates`, such as '1=400; 2=100; High=100'."""
-    pairs = [part.rpartition("=") for part in book.settings.get("rates", "").split(";") if part.strip()]
-    try:
-        rates = {plain_word(name): as_number(rate.strip(), ".") for name, equals, rate in pairs if equals}
-    except ValueError:
-        rates = {}
-    if len(rates) < len(pairs) or min(rates.values(), default=0) < 0:
-        raise InputError(f"{book.reading.site or book.source}: settings, rates: should be such as 1=400; 2=120; Low=10")
-    return rates
-
-
-def _rates(book: Book, priorities: Counter[str]) -> dict[str, float]:
-    """1 is the highest. Numbers that go beyond 5 are spread evenly over the same range of rates."""
-    numbers = {
-        name: int(found[1])
-        for name in priorities
-        if (found := re.match(r"\W*(?:p|prio\w*)?\W*(\d{1,9})", name.lower()))
-    }
-    scale, own = sorted(set(numbers.values())), _own_rates(book)
-    rates, unknown = {}, []
-    for name in priorities:
-        if plain_word(name) in own or str(numbers.get(name)) in own:
-            rates[name] = own.get(plain_word(name), own.get(str(numbers.get(name)), 0))
-        elif name in numbers and scale[-1] > len(RATES):
-            place = scale.index(numbers[name]) / max(len(scale) - 1, 1)
-            rates[name] = round(RATES[0] * (RATES[-1] / RATES[0]) ** place)
-        elif name in numbers:
-            rates[name] = RATES[numbers[name] - 1] if numbers[name] else 3 * RATES[0]
-        else:
-            rates[name] = RATES[_LEVEL_OF.get(plain_word(name), _MEDIUM) - 1]
-            unknown += [name] * (bool(name) and plain_word(name) not in _LEVEL_OF)
-    if unknown:
-        book.notes.warn(
-            f"these priorities are not known, and count as medium: {few(unknown)}; the setting rates changes that"
-        )
-    return rates
-
-
-def fill_jobs(book: Book, jobs: list[Record]) -> None:
-    priorities = Counter(job.get("priority", "") for job in jobs)
-    rates, share = _rates(book, priorities), book.settings.get("late_share", LATE_SHARE)
-    skill = book.settings.get("default_skill", SKILL)
-    if unskilled := [job for job in jobs if "skill" not in job]:
-        book.notes.warn(f"with no skill, and given the skill {skill}: {counted(unskilled, 'job')}")
-    for job in jobs:
-        job.setdefault("skill", skill)
-        job["penalty"] = round(job["duration"] * (job.get("crew") or 1) * rates[job.get("priority", "")], 4)
-        if "due" in job:
-            job.setdefault("late_penalty", round(share * job["penalty"], 6))
-    listed = [f"{name or 'no priority'} = {rates[name]:g}" for name in sorted(rates, key=lambda name: -rates[name])]
-    book.notes.say(f"a job not planned counts hours × crew × points ({few(listed, 12)}); a late one {share:g} of that")
-
-
-def fill_settings(book: Book) -> None:
-    settings = book.settings
-    if "shifts" not in settings and not (book["teams"] and all("shifts" in team for team in book["teams"])):
-        book.notes.warn(f"no shifts are given, so {SHIFTS} is taken; --site sets them")
-        settings["shifts"] = SHIFTS
-    if "pausable" not in settings:
-        book.notes.say("jobs pause over breaks, nights and weekends")
-    settings.setdefault("pausable", True)
-    settings.setdefault("points", True)
+def fill_export(book: Book, settings: PlanSettings, jobs: list[JobRow]) -> None:
+    priorities = dict.fromkeys(job.priority or "" for job in jobs)
+    rates = rates_of(priorities, book, settings)
+    _fill_skills(jobs, settings, book.notes)
+    _fill_penalties(jobs, rates, settings, book.notes)
+    _fill_calendar(book, settings)
+    _fill_origin(book, settings, jobs)
     for team in book["teams"]:
-        team.setdefault("cost", settings.get("team_cost", 0))
+        team.setdefault("cost", settings.team_cost)
 
 
-def guessed_teams(book: Book, jobs: list[Record]) -> list[dict[str, Any]]:
-    sizes: dict[str, int] = {}
+def _fill_skills(jobs: list[JobRow], settings: PlanSettings, notes: Notes) -> None:
+    without_skill = [job for job in jobs if not job.skill]
+    for job in without_skill:
+        job.skill = settings.default_skill
+    if without_skill:
+        notes.warn(f"with no skill, and given the skill {settings.default_skill}: {counted(without_skill, 'job')}")
+
+
+def _fill_penalties(jobs: list[JobRow], rates: dict[str, float], settings: PlanSettings, notes: Notes) -> None:
     for job in jobs:
-        sizes[job["skill"]] = min(max(sizes.get(job["skill"], 1), int(job.get("crew") or 1)), 100)
-    listed = [f"{size} for {skill}" for skill, size in sizes.items()]
-    book.notes.warn(f"no teams are given, so this is a guess: {few(listed, 20)}; give yours with --site")
-    cost = book.settings.get("team_cost", 0)
+        work = (job.duration or 0) * job.crew_size
+        job.penalty = round(work * rates[job.priority or ""], _PENALTY_DECIMALS)
+        if job.due is not None and job.late_penalty is None:
+            job.late_penalty = round(settings.late_share * job.penalty, _LATE_PENALTY_DECIMALS)
+    if settings.points is None:
+        settings.points = True
+
+    highest_first = sorted(rates, key=lambda priority: rates[priority], reverse=True)
+    points = listed([f"{priority or 'no priority'} = {rates[priority]:g}" for priority in highest_first], most=12)
+    notes.say(f"a job not planned counts hours × crew × points ({points}); a late one {settings.late_share:g} of that")
+
+
+def _fill_calendar(book: Book, settings: PlanSettings) -> None:
+    teams = book["teams"]
+    each_team_has_shifts = bool(teams) and all("shifts" in team for team in teams)
+    if settings.shifts is None and not each_team_has_shifts:
+        settings.shifts = _DEFAULT_SHIFTS
+        book.notes.warn(f"no shifts are given, so {_DEFAULT_SHIFTS} is taken; --site sets them")
+    if settings.pausable is None:
+        settings.pausable = True
+        book.notes.say("jobs pause over breaks, nights and weekends")
+
+
+def _fill_origin(book: Book, settings: PlanSettings, jobs: list[JobRow]) -> None:
+    """Hours count from today, or from an earlier pin. A team that left before then has no hours at all."""
+    starts = [settings.today, *(job.pinned_start for job in jobs)]
+    origin = min(day_of(start) for start in starts if isinstance(start, date))
+    settings.origin = origin
+    for team in book["teams"]:
+        last_day = team.get("available_until")
+        if isinstance(last_day, date) and day_of(last_day) < origin:
+            team["available_until"] = 0
+
+
+def guessed_teams(jobs: list[JobRow], settings: PlanSettings, notes: Notes) -> list[dict[str, object]]:
+    """For each skill, as many teams as its largest crew."""
+    num_teams: dict[str, int] = {}
+    for job in jobs:
+        crew = int(min(job.crew_size, limits.CREW))  # the instance will refuse a larger one
+        num_teams[job.skill] = max(num_teams.get(job.skill, 1), crew)
+    guess = listed([f"{count} for {skill}" for skill, count in num_teams.items()], most=20)
+    notes.warn(f"no teams are given, so this is a guess: {guess}; give yours with --site")
     return [
-        {"id": f"{skill} {n + 1}", "skills": [skill], "cost": cost}
-        for skill, size in sizes.items()
-        for n in range(size)
+        {"id": f"{skill} {number}", "skills": [skill], "cost": settings.team_cost}
+        for skill, count in num_teams.items()
+        for number in range(1, count + 1)
     ]

@@ -1,81 +1,117 @@
 """Teams and machines, with the periods in which they are not available."""
 
-import unicodedata
-from collections import Counter
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Set
+from dataclasses import dataclass
 
 from maintopt import limits
-from maintopt.formats.tables.account import few
-from maintopt.formats.tables.book import Book, Record
+from maintopt.formats.tables.book import Book
 from maintopt.formats.tables.cells import as_names
+from maintopt.formats.tables.records import Record
+from maintopt.formats.tables.wording import listed
 
-Spelling = Callable[[str], str]
-
-
-def one_spelling(book: Book, kind: str, names: Iterable[str]) -> Spelling:
-    """Names that differ only in letter case, spaces or a full stop at the end become the commonest of them."""
-    if book.is_first_version or book.settings.get("exact_names"):
-        return str
-    groups: dict[str, list[str]] = {}
-    for name, _ in Counter(names).most_common():
-        groups.setdefault(folded(name), []).append(name)
-    if merged := [" = ".join(group) for group in groups.values() if group[1:]]:
-        book.notes.say(f"{kind} that are taken as one: {few(merged)}")
-    return lambda name: groups.get(folded(name), [name])[0]
+_PERIOD_COLUMNS = {0: "from", 1: "to"}
 
 
-def folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+@dataclass
+class Resources:
+    """The teams, or the machines, of a document.
+
+    Attributes:
+        field: The instance's field that holds them.
+        items: The document of each.
+        indices: For each name that an absence may use, the items that it stands for.
+    """
+
+    field: str
+    items: list[dict[str, object]]
+    indices: dict[str, list[int]]
+
+    @classmethod
+    def of(cls, field: str, items: list[dict[str, object]]) -> "Resources":
+        """Each is known by its id alone."""
+        return cls(field, items, indices={str(item["id"]): [index] for index, item in enumerate(items)})
+
+    def add(self, name: str) -> None:
+        self.indices[name] = [len(self.items)]
+        self.items.append({"id": name})
 
 
-def split_skills(book: Book, skills: set[str]) -> None:
+def split_skills(book: Book, job_skills: Set[str]) -> None:
+    """Turns each team's text of skills into a list. A text that is a job's skill is not split at its commas."""
     for team in book["teams"]:
-        try:  # a skill's own name may hold a comma
-            is_one = team["skills"] in skills and "; " not in team["skills"] and team["skills"][0] != "["
-            team["skills"] = [team["skills"]] if is_one else as_names(team["skills"])
+        text = team["skills"]
+        is_written_as_a_list = "; " in text or text.startswith("[")
+        if text in job_skills and not is_written_as_a_list:
+            team["skills"] = [text]
+            continue
+        try:
+            team["skills"] = as_names(text)
         except ValueError:
             book.fault(team, "skills", "should be names with ; between them")
     book.stop_at_faults()
 
 
-def count_out(book: Book) -> dict[str, list[int]]:
-    """A row with a `count` becomes so many numbered teams. Returns the teams that each name stands for."""
+def read_teams(book: Book) -> Resources:
+    """A row with a `count` becomes so many numbered teams, and its own id stands for them all."""
     teams: list[Record] = []
     groups = {}
     for row in book["teams"]:
         count = row.pop("count", None)
-        if count is not None and (count % 1 or not 0 <= count <= limits.RESOURCES - len(teams)):
+        if count is None:
+            teams.append(row)
+        elif count % 1 != 0 or not 0 <= count <= limits.RESOURCES - len(teams):
             book.fault(row, "count", f"should be a whole number, for at most {limits.RESOURCES:,} teams in all")
-            continue
-        own = [row] if count in (None, 1) else [row.but(id=f"{row['id']} {n + 1}") for n in range(count)]
-        if count is not None:
-            groups[f"{row['id']} 1" if count == 1 else row["id"]] = list(range(len(teams), len(teams) + count))
-        teams += own
-    book.keep("teams", teams)
-    return groups | {name: [index] for name, index in book.index("teams").items()}
+        elif count == 1:  # it keeps its id, but an absence from a week with more such teams may say 'Mechanic 1'
+            groups[f"{row['id']} 1"] = [len(teams)]
+            teams.append(row)
+        else:
+            groups[row["id"]] = list(range(len(teams), len(teams) + count))
+            teams += [row.with_changes(id=f"{row['id']} {number}") for number in range(1, count + 1)]
+    book["teams"] = teams
+    resources = _resources_in(book, "teams")
+    resources.indices = groups | resources.indices
+    return resources
 
 
-def add_absences(book: Book, teams: list[Any], named: dict[str, list[int]], in_use: set[str]) -> list[Any]:
-    """Returns the machines. A site may list one that has no job this week."""
-    machines: list[Any] = book.items("machines")
-    known = {"team": named, "machine": {name: [index] for name, index in book.index("machines").items()}}
-    idle = []
-    for record in book["unavailable"]:
-        if ("team" in record) == ("machine" in record):
-            book.fault(record, None, "should name either a team or a machine")
+def read_machines(book: Book) -> Resources:
+    return _resources_in(book, "machines")
+
+
+def _resources_in(book: Book, table: str) -> Resources:
+    indices = {name: [index] for name, index in book.index(table).items()}
+    return Resources(table, items=list(book.items(table)), indices=indices)
+
+
+def add_absences(book: Book, teams: Resources, machines: Resources, machines_in_use: Set[str]) -> None:
+    """Gives each row of `unavailable` to its teams or its machine.
+
+    A machine need not be in the table of machines if a job names it. A site may also name one that has no job this week.
+    """
+    idle_machines = []
+    for absence in book["unavailable"]:
+        if ("team" in absence) == ("machine" in absence):
+            book.fault(absence, None, "should name either a team or a machine")
             continue
-        kind, owners = ("team", teams) if "team" in record else ("machine", machines)
-        if kind == "machine" and record[kind] not in known[kind] and (record[kind] in in_use or book.reading.site):
-            known[kind][record[kind]] = [len(machines)]
-            machines.append({"id": record[kind]})
-            idle += [record[kind]] * (record[kind] not in in_use)
-        if record[kind] not in known[kind]:
-            book.fault(record, kind, f"there is no {kind} {record[kind]!r:.60}")
-        for at in known[kind].get(record[kind], ()):
-            periods = owners[at].setdefault("unavailable", [])
-            book.locate((f"{kind}s", at, "unavailable", len(periods)), record, {0: "from", 1: "to"})
-            periods.append([record["from"], record["to"]])
-    if idle:
-        book.notes.warn(f"these machines have downtime, but no job names them: {few(idle)}")
-    return machines
+        if "team" in absence:
+            _add_absence(book, absence, "team", teams)
+            continue
+        machine = absence["machine"]
+        if machine not in machines.indices and (machine in machines_in_use or book.reading.site):
+            machines.add(machine)
+            if machine not in machines_in_use:
+                idle_machines.append(machine)
+        _add_absence(book, absence, "machine", machines)
+    if idle_machines:
+        book.notes.warn(f"these machines have downtime, but no job names them: {listed(idle_machines)}")
+
+
+def _add_absence(book: Book, absence: Record, column: str, resources: Resources) -> None:
+    name = absence[column]
+    if name not in resources.indices:
+        book.fault(absence, column, f"there is no {column} {name!r:.60}")
+        return
+    for index in resources.indices[name]:
+        periods = resources.items[index].setdefault("unavailable", [])
+        assert isinstance(periods, list)
+        book.locate((resources.field, index, "unavailable", len(periods)), absence, _PERIOD_COLUMNS)
+        periods.append([absence["from"], absence["to"]])

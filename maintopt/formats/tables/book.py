@@ -1,53 +1,50 @@
-"""Reads the rows of a user's tables as records that remember where they stood."""
+"""The tables of one file, read as records: what a problem's reader works with."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel
 
-from maintopt import limits
-from maintopt.errors import MOST_FAULTS_SHOWN, InputError
-from maintopt.formats.reading import Reading, log
-from maintopt.formats.tables import account, cells
+from maintopt.errors import MOST_FAULTS_SHOWN
+from maintopt.formats.reading import Reading
+from maintopt.formats.tables import notes
 from maintopt.formats.tables.cells import plain_word
-from maintopt.formats.tables.columns import Columns, decimal_mark, value_of
-from maintopt.formats.tables.headers import Header, find_header, find_tables
+from maintopt.formats.tables.context import FileContext
+from maintopt.formats.tables.faults import Faults, cell_place
+from maintopt.formats.tables.headers import Header, find_header, find_tables, unused_sheets
+from maintopt.formats.tables.records import Record, read_records
+from maintopt.formats.tables.settings import COMMON_SETTINGS, read_setting
 from maintopt.formats.tables.sheet import Sheet
 from maintopt.formats.tables.table import SETTINGS, Kind, Table
 from maintopt.formats.tables.vocabulary import names_for
-from maintopt.formats.tables.xlsx import ROWS_WORTH_A_WORD
 from maintopt.instances.base import Path, build, nearest
 
 Model = TypeVar("Model", bound=BaseModel)
 
+# The column that a part of a document came from. For an object or a pair: the column of each of its keys or positions.
+SourceColumns = str | Mapping[str, str] | Mapping[int, str] | None
 
-class Record(dict[str, Any]):
-    """The filled cells of a row."""
+_LONGEST_NUMERIC_ID = 30  # digits
 
-    header: Header
-    row: int
 
-    @classmethod
-    def at(cls, header: Header, row: int, **fields: Any) -> "Record":
-        record = cls(fields)
-        record.header, record.row = header, row
-        return record
-
-    def but(self, **changes: Any) -> "Record":
-        """Another record from the same row."""
-        return Record.at(self.header, self.row, **self | changes)
-
-    def place(self, column: Any = None) -> str:
-        row = f"{self.header.sheet.place}, row {self.row}"
-        if at := self.header.found.get(column):
-            return f"{row}, column {self.header.titles[at[0]]}"
-        return f"{row}, {column}" if isinstance(column, str) else row
+class _Source(NamedTuple):
+    record: Record
+    columns: SourceColumns
 
 
 class Book:
-    """Faults gather, so that one message can list several.
+    """The records of a workbook, or of a folder of CSV files. `book["jobs"]` is the list of one table's.
 
-    A book that `is_first_version` is read as format version 1 was: with no units, merged cells or guesses at dates.
+    A problem's reader makes a document of them. It reports what is wrong with `fault`, and says with `locate` where each
+    part came from, so that `build` can name the row and column of whatever validation refuses.
+
+    Attributes:
+        source: How messages name the file.
+        tables: Those that were looked for.
+        headers: The sheets of each table that was found, by its name.
+        settings: The values of the settings, once `read_settings` has been called.
+        is_first_version: Whether the file is read as format version 1 was.
     """
 
     def __init__(
@@ -56,178 +53,90 @@ class Book:
         sheets: Sequence[Sheet],
         tables: Sequence[Table],
         reading: Reading,
+        *,
         is_first_version: bool = False,
     ) -> None:
-        self.source, self.reading, self.notes, self.is_first_version = source, reading, reading.notes, is_first_version
-        self.settings: dict[str, Any] = {}
+        self.source = source
         self.tables = list(tables)
-        self._faults: list[str] = []
-        self._places: dict[Path, tuple[Record, Mapping[Any, str] | str]] = {}
+        self.reading = reading
+        self.notes = reading.notes
+        self.is_first_version = is_first_version
+        self.settings: dict[str, Any] = {}  # each has the type of its kind, as in a Record
+        self._faults = Faults(source)
+        self._context = FileContext(reading, self._faults, is_first_version)
         self._records: dict[str, list[Record]] = {}
-        self._date_orders: set[str] = set()
-        account.tell_of_encodings(sheets, self.notes, is_first_version)
-        self.headers = find_tables(sheets, [*tables, SETTINGS], reading, is_first_version)
+        self._sources: dict[Path, _Source] = {}
+
+        notes.tell_of_encodings(sheets, self._context)
+        self.headers = find_tables(sheets, [*tables, SETTINGS], reading, is_first_version=is_first_version)
+        unused = unused_sheets(sheets, self.headers)
         for table in [*tables, SETTINGS]:
-            headers = self.headers.get(table.name, [])
-            if len(headers) > 1 and not table.may_be_split:
-                places = " and ".join(header.sheet.place for header in headers)
-                self._faults.append(
-                    f"{places} both look like the table {table.name}; keep one, or name it {table.name}"
-                )
-            elif headers and all(self._is_complete(table, header) for header in headers):
-                self._records[table.name] = [record for header in headers for record in self._read(table, header)]
-            elif not headers and table.required:
-                self._explain_absence(table, sheets)
+            if table.name in self.headers:
+                self._read_table(table)
+            elif table.required:
+                self._explain_absence(table, unused)
         self.stop_at_faults()
-        account.tell_of_other_sheets(sheets, (header for own in self.headers.values() for header in own), self.notes)
+        notes.tell_of_unused_sheets(unused, self.notes)
 
-    def take_over(self, other: "Book", tables: Iterable[str]) -> None:
-        """Another book's tables stand in for this one's."""
-        for name in other.headers.keys() & set(tables):
-            if self[name]:
-                self.notes.warn(f"{self.headers[name][0].sheet.place}: is left out, as {other.source} has that table")
-            self.headers[name], self._records[name] = other.headers[name], other[name]
+    def _read_table(self, table: Table) -> None:
+        headers = self.headers[table.name]
+        if len(headers) > 1 and not table.may_be_split:
+            places = " and ".join(header.sheet.place for header in headers)
+            self._faults.add(f"{places} both look like the table {table.name}; keep one, or name it {table.name}")
+        elif all(self._check_header(header) for header in headers):
+            self._records[table.name] = [record for header in headers for record in read_records(header, self._context)]
 
-    def keep(self, table: str, records: list[Record]) -> None:
-        self._records[table] = records
+    def _explain_absence(self, table: Table, unused: Sequence[Sheet]) -> None:
+        """Says what the sheet that comes nearest to the table lacks."""
+        headers = [find_header(sheet, table, self.reading, is_first_version=self.is_first_version) for sheet in unused]
+        nearest_header = max(headers, key=lambda header: len(header.found), default=None)
+        if nearest_header is not None and nearest_header.found:
+            self._check_header(nearest_header)
+        else:
+            columns = ", ".join(table.needed)
+            self._faults.add(f"there is no table {table.name}: a sheet or CSV file with the columns {columns}")
+
+    def _check_header(self, header: Header) -> bool:
+        """Whether each needed field has a column, and no field has two. If not, that is a fault."""
+        place = cell_place(header, header.row_number, None)
+        all_titles = ", ".join(title for title in header.titles if title)
+        for name in header.missing:
+            advice = f"name it with --column {name}=TITLE"
+            self._faults.add(f"{place}: has no column {name} (it has {all_titles:.200}); {advice}")
+        ambiguous = {name: columns for name, columns in header.found.items() if len(columns) > 1}
+        for name, columns in ambiguous.items():
+            titles = " and ".join(header.titles[column] for column in columns)
+            self._faults.add(f"{place}: {titles} could each be {name}; choose with --column {name}=TITLE")
+        return not header.missing and not ambiguous
+
+    # The records
 
     def __getitem__(self, table: str) -> list[Record]:
+        """A table that the file does not have has none."""
         return self._records.get(table, [])
 
-    def _explain_absence(self, table: Table, sheets: Sequence[Sheet]) -> None:
-        taken = [header.sheet for headers in self.headers.values() for header in headers]
-        near = [
-            find_header(sheet, table, self.reading, self.is_first_version)
-            for sheet in sheets
-            if sheet.rows and all(sheet is not t for t in taken)
-        ]
-        if near and (best := max(near, key=lambda header: len(header.found))).found:
-            self._is_complete(table, best)
-        else:
-            self._faults.append(
-                f"there is no table {table.name}: a sheet or CSV file with the columns {', '.join(table.needed)}"
-            )
+    def __setitem__(self, table: str, records: list[Record]) -> None:
+        self._records[table] = records
 
-    def _is_complete(self, table: Table, header: Header) -> bool:
-        before, place = len(self._faults), f"{header.sheet.place}, row {header.sheet.rows[header.index][0]}"
-        for name in header.lacks(table):
-            titles = ", ".join(filter(None, header.titles))
-            self._faults.append(
-                f"{place}: has no column {name} (it has {titles:.200}); name it with --column {name}=TITLE"
-            )
-        for name, at in header.found.items():
-            if len(at) > 1:
-                titles = " and ".join(header.titles[i] for i in at)
-                self._faults.append(f"{place}: {titles} could each be {name}; choose with --column {name}=TITLE")
-        return len(self._faults) == before
-
-    def _read(self, table: Table, header: Header) -> list[Record]:
-        body, width = header.sheet.rows[header.index + 1 :], len(header.titles)
-        if table.item and len(body) > limits.JOBS:
-            raise InputError(f"{header.sheet.place}: has more than the limit of {limits.JOBS:,} rows")
-        records = [Record.at(header, number) for number, _ in body]
-        for record, (_, row) in zip(records, body, strict=True):
-            if header.sheet.is_csv and any(cell.strip() for cell in row[width:]):
-                self.fault(
-                    record, None, "has more cells than the header; put quotes around a value that holds the delimiter"
-                )
-
-        if len(body) > ROWS_WORTH_A_WORD:
-            log.info("checking the %s rows of %s", f"{len(body):,}", table.name)
-        by_row = {record.row: record for record in records}
-
-        def fault(row: int, name: str, cause: str) -> None:
-            self.fault(by_row.get(row) or Record.at(header, row), name, cause)
-
-        columns = Columns(table, header, self.reading, self._date_orders, fault, self.is_first_version)
-        for name, values in columns.values().items():
-            for record, cell, value in zip(records, columns.raw[name], values, strict=True):
-                if value is not None:
-                    record[name] = value
-                elif cell is None and name in table.needed and name not in table.may_be_empty:
-                    self.fault(record, name, "is empty")
-        if table.item:
-            self._keep_text(records, header, columns.used)
-        account.tell_of_table(table, header, columns.used, self.notes, self.is_first_version)
-        return records
-
-    def _keep_text(self, records: list[Record], header: Header, used: set[int]) -> None:
-        """The user's own columns. Of two with one title, the second gets a number."""
-        own: dict[str, list[Any]] = {}
-        for at, title in enumerate(header.titles):
-            if title and at not in used:
-                column = header.cells(at)
-                if title in own and self.is_first_version:
-                    column = [old if cell is None else cell for old, cell in zip(own[title], column, strict=True)]
-                own[f"{title} ({at + 1})" if title in own and not self.is_first_version else title] = column
-        for title, column in own.items():
-            texts = {cell: cells.as_text(cell) for cell in set(column) - {None, 0, 1}}  # True would be taken for 1
-            for record, cell in zip(records, column, strict=True):
-                if cell is not None:
-                    record.setdefault("extra", {})[title] = texts.get(cell) or cells.as_text(cell)
-
-    def read_settings(self, kinds: Mapping[str, Kind]) -> None:
-        known: dict[str, Kind] = {"problem": "name", "version": "whole", "name": "text", **kinds}
-        for record in self["settings"]:
-            name = next((name for name in known if plain_word(record["setting"]) in names_for(name)), None)
-            if name is None or (name,) in self._places:
-                self.fault(record, "setting", "stands twice" if name else f"is not one of {', '.join(known)}")
+    def take_over(self, other: "Book", tables: Iterable[str]) -> None:
+        """Those of the tables that the other book has stand in for this one's."""
+        for table in tables:
+            if table not in other.headers:
                 continue
-            self.locate((name,), record, "value")
-            if "value" in record:
-                raw = next(row for number, row in record.header.sheet.rows if number == record.row)[
-                    record.header.found["value"][0]
-                ]
-                self._read_setting(record, name, known[name], raw.strip() if isinstance(raw, str) else raw)
-        self.stop_at_faults()
-
-    def _read_setting(self, record: Record, name: str, kind: Kind, cell: Any) -> None:
-        mark = decimal_mark(self.reading, record.header, cells.decimal_marks([cell]), [cell])
-        orders = cells.date_orders([cell]) or self._date_orders
-        try:
-            order = self.reading.dates or (min(orders) if len(orders) == 1 else None)
-            self.settings[name] = value_of(kind, cell, mark, order)
-        except ValueError as error:
-            self.fault(record, "value", str(error))
-
-    def fault(self, record: Record, column: str | None, cause: str) -> None:
-        self._faults.append(f"{record.place(column)}: {cause}")
-        if len(self._faults) > 5 * MOST_FAULTS_SHOWN:
-            self.stop_at_faults()
-
-    def lacks(self, table: str, what: str) -> None:
-        self._faults.append(f"the table {table} has no row for {what}")
-        if len(self._faults) > MOST_FAULTS_SHOWN:
-            self.stop_at_faults()
-
-    def stop_at_faults(self) -> None:
-        if self._faults:
-            raise InputError.listing(self.source, self._faults)
-
-    def locate(self, path: Path, record: Record, columns: Mapping[Any, str] | str | None = None) -> Record:
-        """Note where a field of the instance came from: a column, or a row whose columns are named like its fields."""
-        self._places[path] = record, columns or {}
-        return record
-
-    def items(self, table: str) -> list[Record]:
-        return [self.locate((table, index), record) for index, record in enumerate(self[table])]
-
-    def locate_setting(self, path: Path, name: str) -> None:
-        self._places[path] = self._places[name,]
-
-    def require_settings(self, *names: str) -> None:
-        for name in names:
-            if name not in self.settings:
-                self.lacks("settings", f"{name}, with its value")
-        self.stop_at_faults()
+            if self[table]:
+                place = self.headers[table][0].sheet.place
+                self.notes.warn(f"{place}: is left out, as {other.source} has that table")
+            self.headers[table] = other.headers[table]
+            self[table] = other[table]
 
     def require_columns(self, table: str, *names: str) -> None:
         """Columns that must be there, though their cells may be empty."""
-        self._is_complete(Table(table, dict.fromkeys(names, "text")), self.headers[table][0])
+        stricter = Table(table, needed=dict.fromkeys(names, "text"))
+        self._check_header(replace(self.headers[table][0], table=stricter))
         self.stop_at_faults()
 
     def in_order(self, table: str) -> list[Record]:
-        """The rows by `position` where the table has one, so that sorting the sheet changes nothing."""
+        """The records by `position` where the table has that column, so that sorting the sheet changes nothing."""
         if "position" not in self.headers[table][0].found:
             return self[table]
         for record in self[table]:
@@ -237,37 +146,112 @@ class Book:
         return sorted(self[table], key=lambda record: record["position"])
 
     def index(self, table: str, key: str = "id") -> dict[str, int]:
-        found: dict[str, int] = {}
+        """The index of each record, by its id. A second record with one id is a fault."""
+        index_of_id: dict[str, int] = {}
         for index, record in enumerate(self[table]):
-            if found.setdefault(record[key], index) != index:
+            if record[key] in index_of_id:
                 self.fault(record, key, f"duplicate id {record[key]!r}")
-        return found
+            else:
+                index_of_id[record[key]] = index
+        return index_of_id
 
     def lookup(self, record: Record, column: str, known: Mapping[str, int]) -> int | None:
-        if (index := known.get(record.get(column, ""))) is None:
-            self.fault(
-                record, column, f"there is no {column} {record[column]!r:.60}" if column in record else "is empty"
-            )
-        return index
+        """The index of the id in a record's column. If that is empty or not `known`, it is a fault."""
+        if column not in record:
+            self.fault(record, column, "is empty")
+            return None
+        if record[column] not in known:
+            self.fault(record, column, f"there is no {column} {record[column]!r:.60}")
+            return None
+        return known[record[column]]
 
-    def build(self, model: type[Model], data: dict[str, Any], context: Any = None) -> Model:
+    # The settings
+
+    def read_settings(self, kinds: Mapping[str, Kind]) -> None:
+        """Fills `settings`. `kinds` lists the problem's own, and any other is a fault."""
+        known = COMMON_SETTINGS | dict(kinds)
+        for record in self["settings"]:
+            word = plain_word(record["setting"])
+            name = next((name for name in known if word in names_for(name)), None)
+            if name is None:
+                self.fault(record, "setting", f"is not one of {', '.join(known)}")
+            elif (name,) in self._sources:
+                self.fault(record, "setting", "stands twice")
+            else:
+                self.locate((name,), record, "value")
+                self._read_setting(record, name, known[name])
+        self.stop_at_faults()
+
+    def _read_setting(self, record: Record, name: str, kind: Kind) -> None:
+        if "value" not in record:
+            return
+        try:
+            self.settings[name] = read_setting(record, kind, self._context)
+        except ValueError as error:
+            self.fault(record, "value", str(error))
+
+    def require_settings(self, *names: str) -> None:
+        for name in names:
+            if name not in self.settings:
+                self.lacks("settings", f"{name}, with its value")
+        self.stop_at_faults()
+
+    # Faults
+
+    def fault(self, record: Record, column: str | None, cause: str) -> None:
+        """Notes a fault of a cell, or with no column of the whole row. Reading goes on until `stop_at_faults`."""
+        self._faults.add_at(record.header, record.row, column, cause)
+
+    def lacks(self, table: str, what: str) -> None:
+        """Notes that a row is missing."""
+        self._faults.add(f"the table {table} has no row for {what}")
+        if len(self._faults) > MOST_FAULTS_SHOWN:
+            self.stop_at_faults()
+
+    def stop_at_faults(self) -> None:
+        """Raises an InputError that lists the faults so far, if there are any."""
+        self._faults.stop()
+
+    # From the document back to the cells
+
+    def locate(self, path: Path, record: Record, columns: SourceColumns = None) -> Record:
+        """Notes that the document's part at `path` came from a record. By default its keys are the columns' names."""
+        self._sources[path] = _Source(record, columns)
+        return record
+
+    def items(self, table: str) -> list[Record]:
+        """The records of a table, located as the items of the document's list with the same name."""
+        return [self.locate((table, index), record) for index, record in enumerate(self[table])]
+
+    def locate_setting(self, path: Path, name: str) -> None:
+        """Notes that the document's part at `path` came from a setting."""
+        self._sources[path] = self._sources[(name,)]
+
+    def build(self, model: type[Model], data: Mapping[str, object], context: object = None) -> Model:
+        """Validates a document. `context` goes to the model's validators."""
         self.stop_at_faults()
         return build(model, data, self.source, self._place, context)
 
     def _place(self, path: Path) -> str | None:
-        known, rest = nearest(self._places, path)
-        if known is None:
+        source, rest = nearest(self._sources, path)
+        if source is None:
             return None
-        record, columns = known
-        if isinstance(columns, str):
-            return record.place(columns)
-        return record.place(columns.get(rest[0], rest[0]) if rest else None)
+        if isinstance(source.columns, str):
+            return source.record.place(source.columns)
+        if not rest:
+            return source.record.place()
+        key = rest[0]
+        for renamed_key, column in (source.columns or {}).items():
+            if renamed_key == key:
+                return source.record.place(column)
+        return source.record.place(key if isinstance(key, str) else None)
 
 
 def restored(known: Iterable[str]) -> dict[str, str]:
-    """Ids as a spreadsheet may have saved them, 7 for 007, where that leaves no doubt."""
+    """The known ids by the form that a spreadsheet may have saved them in, 007 by 7, where that leaves no doubt."""
     ids = set(known)
-    short: dict[str, list[str]] = {}
-    for name in (name for name in ids if name.isdecimal() and len(name) < 30 and str(int(name)) not in ids):
-        short.setdefault(str(int(name)), []).append(name)
-    return {name: full[0] for name, full in short.items() if len(full) == 1}
+    ids_by_short_form: dict[str, list[str]] = {}
+    for name in ids:
+        if name.isdecimal() and len(name) < _LONGEST_NUMERIC_ID:
+            ids_by_short_form.setdefault(str(int(name)), []).append(name)
+    return {short: full[0] for short, full in ids_by_short_form.items() if len(full) == 1 and short not in ids}

@@ -1,147 +1,150 @@
-"""Finds a problem's tables among a user's sheets, and their columns under whatever titles they have."""
+"""Finds a problem's tables among a user's sheets, and the row of titles in each."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 
 from maintopt.formats.reading import Reading
-from maintopt.formats.tables import cells, units
-from maintopt.formats.tables.cells import plain_word
-from maintopt.formats.tables.sheet import Sheet
+from maintopt.formats.tables.cells import Cell, as_text, plain_word
+from maintopt.formats.tables.sheet import NumberedRow, Sheet
 from maintopt.formats.tables.table import Table
-from maintopt.formats.tables.vocabulary import names_for
+from maintopt.formats.tables.titles import TitleMatcher
+from maintopt.formats.tables.vocabulary import plain_words
 
-HEADER_WITHIN = 30
-_NUMBER = frozenset(("number", "no", "numero"))
+_ROWS_SEARCHED = 30  # for the titles, which may have a report's heading above them
 
 
 @dataclass(frozen=True)
 class Header:
-    """Where a table's columns stand in a sheet. More than one place in `found` is a doubt."""
+    """Where a table and its columns stand in a sheet. Columns count from 0.
 
+    Attributes:
+        table: The table that the sheet is taken for.
+        sheet: That sheet.
+        index: Which of its filled rows holds the titles.
+        titles: The title of each column; empty where there is none.
+        found: The column of each field that has one. Several mean that the user has to choose.
+        fallbacks: The columns that fill a field's empty cells, the best first.
+    """
+
+    table: Table
     sheet: Sheet
     index: int
     titles: list[str]
     found: dict[str, list[int]]
-    spares: dict[str, list[int]] = field(default_factory=dict)
+    fallbacks: dict[str, list[int]]
 
-    def lacks(self, table: Table) -> list[str]:
-        return [name for name in table.needed if name not in self.found]
-
-    def title(self, name: str) -> str:
-        return self.titles[self.found[name][0]] if name in self.found else ""
-
-    def cells(self, at: int) -> list[object]:
-        """A column below the header, without spaces at the ends, and with None for an empty cell."""
-        raw = self._columns[at] if at < len(self._columns) else [None] * (len(self.sheet.rows) - self.index - 1)
-        return [cell.strip() or None if type(cell) is str else cell for cell in raw]
+    @property
+    def row_number(self) -> int:
+        return self.sheet.rows[self.index].number
 
     @cached_property
-    def _columns(self) -> list[tuple[object, ...]]:
-        body = (row[: len(self.titles)] for _, row in self.sheet.rows[self.index + 1 :])
-        return list(zip_longest(*body))
+    def body(self) -> list[NumberedRow]:
+        """The rows below the titles."""
+        return self.sheet.rows[self.index + 1 :]
+
+    @property
+    def missing(self) -> list[str]:
+        """The needed fields that have no column."""
+        return [name for name in self.table.needed if name not in self.found]
+
+    def column(self, name: str) -> int:
+        return self.found[name][0]
+
+    def title(self, name: str) -> str:
+        return self.titles[self.column(name)]
+
+    def place(self, name: str) -> str:
+        """How messages name a field's whole column."""
+        return f"{self.sheet.place}, column {self.title(name)}"
+
+    def cells(self, column: int) -> list[Cell]:
+        """One for each row of the body. Text has no spaces at its ends, and an empty cell is None."""
+        if column >= len(self._cells_by_column):
+            return [None] * len(self.body)
+        return [(cell.strip() or None) if type(cell) is str else cell for cell in self._cells_by_column[column]]
+
+    @cached_property
+    def _cells_by_column(self) -> list[tuple[Cell, ...]]:
+        width = len(self.titles)
+        return list(zip_longest(*(row.cells[:width] for row in self.body)))
 
 
-def _title(cell: object) -> str:
+def _as_title(cell: Cell) -> str:
     if cell is None:
         return ""
-    return cells.as_text(cell.strip() if isinstance(cell, str) else cell)
+    return as_text(cell.strip() if isinstance(cell, str) else cell)
 
 
-def _words(titles: str) -> frozenset[str]:
-    return frozenset(map(plain_word, titles.split(","))) - {""}
-
-
-def _choices(table: Table, name: str, reading: Reading, is_first_version: bool) -> list[frozenset[str]]:
-    """A column goes by the user's name for it, or its own, or another known one."""
-    given = reading.columns.get(f"{table.name}.{name}") or reading.columns.get(name)
-    known = [names_for(name)]
-    if name in table.titles:
-        known = list(map(_words, table.titles[name].split(";")))
-    elif name == "id":
-        last_resort = frozenset() if is_first_version else _NUMBER
-        known = [names_for(table.item or ""), names_for("id") - last_resort, names_for("name", "nome"), last_resort]
-    return [frozenset([plain_word(given)] if given else []), frozenset([plain_word(name)]), *known]
-
-
-def _match(
-    table: Table, titles: list[str], choices: dict[str, list[frozenset[str]]], is_first_version: bool
-) -> tuple[dict[str, list[int]], dict[str, list[int]]]:
-    words = {at: {plain_word(title)} for at, title in enumerate(titles)}
-    found: dict[str, list[int]] = {}
-    spares: dict[str, list[int]] = {}
-
-    def fits(at: int, name: str, rank: int) -> bool:
-        title, known = titles[at], choices[name][rank]
-        if is_first_version or rank == 0 or title == name:
-            return not known.isdisjoint(words[at])
-        has_unit = name in units.TIMES or table.columns[name] == "interval"
-        is_known = not known.isdisjoint(words[at]) or (has_unit and plain_word(units.without_unit(title)) in known)
-        return is_known and title not in table.text_columns and (name in table.needed or not units.is_rate(title))
-
-    for rank in range(max(map(len, choices.values()), default=0)):
-        for name, known in choices.items():
-            if rank < len(known) and (name not in found or name in table.spared):
-                places = [at for at in words if fits(at, name, rank)]
-                if places and name in found:
-                    spares.setdefault(name, []).extend(places)
-                elif places:
-                    plain = [at for at in places if not known[rank].isdisjoint(words[at])] or places
-                    found[name] = [at for at in places if titles[at] == name][:1] or plain
-                    if name in table.spared:
-                        found[name], spares[name] = found[name][:1], found[name][1:]
-                    words = {at: word for at, word in words.items() if at not in found[name]}
-    return found, spares
-
-
-def find_header(sheet: Sheet, table: Table, reading: Reading, is_first_version: bool = False) -> Header:
-    """The row with the most known titles."""
-    choices = {name: _choices(table, name, reading, is_first_version) for name in table.columns}
-    known = frozenset().union(*(words for ranks in choices.values() for words in ranks))
-    best = Header(sheet, 0, [], {})
-    for index, (_, row) in enumerate(sheet.rows[:HEADER_WITHIN]):
-        titles = list(map(_title, row))
-        if index == 0 or not known.isdisjoint(map(plain_word, titles)):
-            found, spares = _match(table, titles, choices, is_first_version)
-            if len(found) > len(best.found) or index == 0:
-                best = Header(sheet, index, titles, found, spares)
-    return best
-
-
-def _is_more_like(sheet: Sheet, table: Table, columns: int, reading: Reading) -> bool:
-    """A second sheet of jobs has a machine, a start and an end, but is no list of downtimes."""
-    header = find_header(sheet, table, reading)
-    return not header.lacks(table) and len(header.found) > columns
+def find_header(sheet: Sheet, table: Table, reading: Reading, *, is_first_version: bool = False) -> Header:
+    """The first of the rows that have titles for the most fields. The sheet must not be empty."""
+    matcher = TitleMatcher(table, reading.columns, is_first_version=is_first_version)
+    candidates = []
+    for index, row in enumerate(sheet.rows[:_ROWS_SEARCHED]):
+        titles = [_as_title(cell) for cell in row.cells]
+        if index == 0 or matcher.knows_any(titles):
+            matches = matcher.match(titles)
+            candidates.append(Header(table, sheet, index, titles, found=matches.found, fallbacks=matches.fallbacks))
+    return max(candidates, key=lambda header: len(header.found))
 
 
 def find_tables(
-    sheets: Sequence[Sheet], tables: Sequence[Table], reading: Reading, is_first_version: bool = False
+    sheets: Sequence[Sheet], tables: Sequence[Table], reading: Reading, *, is_first_version: bool = False
 ) -> dict[str, list[Header]]:
-    """A sheet is the table that it is named for, or else one that is still missing and whose columns it has."""
+    """The sheets of each table that has any, by its name. The first of `tables` is the main one, that of the jobs.
+
+    A sheet is the table that it is named for. Otherwise it is one that is still missing and whose columns it has.
+    """
     found: dict[str, list[Header]] = {}
-    strangers = []
-    for sheet in (sheet for sheet in sheets if sheet.rows):
-        word = plain_word(sheet.name)
-        named = sorted((t for t in tables if word in names_for(t.name)), key=lambda t: plain_word(t.name) != word)
-        headers = [(table, find_header(sheet, table, reading, is_first_version)) for table in named[:1]]
-        likely = (
-            (table, find_header(sheet, table, reading, is_first_version))
-            for table in tables
-            if word in _words(table.sheets)
-        )
-        if match := next(iter(headers), None) or next(
-            ((t, header) for t, header in likely if not header.lacks(t)), None
-        ):
-            found.setdefault(match[0].name, []).append(match[1])
+    unnamed = []
+    for sheet in sheets:
+        if not sheet.rows:
+            continue
+        header = _header_by_name(sheet, tables, reading, is_first_version)
+        if header is None:
+            unnamed.append(sheet)
         else:
-            strangers.append(sheet)
-    missing = sorted(
-        (t for t in tables if t.name not in found and (t.required or len(t.needed) > 1)), key=lambda t: -len(t.needed)
-    )
-    for sheet in strangers:
-        candidates = ((table, find_header(sheet, table, reading, is_first_version)) for table in missing)
-        match = next(((table, header) for table, header in candidates if not header.lacks(table)), None)
-        if match and (is_first_version or not _is_more_like(sheet, tables[0], len(match[1].found), reading)):
-            found.setdefault(match[0].name, []).append(match[1])
+            found.setdefault(header.table.name, []).append(header)
+
+    # One column is too little to tell an optional table by. Tables that need more columns are tried first.
+    missing = [table for table in tables if table.name not in found and (table.required or len(table.needed) > 1)]
+    missing.sort(key=lambda table: len(table.needed), reverse=True)
+    for sheet in unnamed:
+        header = _first_complete_header(sheet, missing, reading, is_first_version)
+        if header is not None and (is_first_version or not _is_more_like(tables[0], header, reading)):
+            found.setdefault(header.table.name, []).append(header)
     return found
+
+
+def _header_by_name(sheet: Sheet, tables: Sequence[Table], reading: Reading, is_first_version: bool) -> Header | None:
+    """A table's own name comes before a synonym, and that before one of its `sheet_names`."""
+    word = plain_word(sheet.name)
+    named = [table for table in tables if plain_word(table.name) == word]
+    named += [table for table in tables if sheet.is_named_for(table.name)]
+    if named:
+        return find_header(sheet, named[0], reading, is_first_version=is_first_version)
+    likely = [table for table in tables if word in plain_words(table.sheet_names)]
+    return _first_complete_header(sheet, likely, reading, is_first_version)
+
+
+def _first_complete_header(
+    sheet: Sheet, tables: Iterable[Table], reading: Reading, is_first_version: bool
+) -> Header | None:
+    for table in tables:
+        header = find_header(sheet, table, reading, is_first_version=is_first_version)
+        if not header.missing:
+            return header
+    return None
+
+
+def _is_more_like(other: Table, header: Header, reading: Reading) -> bool:
+    """A second sheet of jobs has a machine, a start and an end, and yet is no list of downtimes."""
+    other_header = find_header(header.sheet, other, reading)
+    return not other_header.missing and len(other_header.found) > len(header.found)
+
+
+def unused_sheets(sheets: Iterable[Sheet], found: dict[str, list[Header]]) -> list[Sheet]:
+    """Those that are not empty, and that `find_tables` took for no table."""
+    used = {id(header.sheet) for headers in found.values() for header in headers}
+    return [sheet for sheet in sheets if sheet.rows and id(sheet) not in used]

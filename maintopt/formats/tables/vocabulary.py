@@ -1,7 +1,14 @@
-"""The English and Portuguese names that are known for tables, columns and settings."""
+"""The English and Portuguese names that are known for the tables, columns and settings of all problems.
+
+Names are compared as plain words, so case, accents, spaces and punctuation do not matter. A `Table` may bring titles of
+its own for a column, which then replace these.
+"""
+
+from functools import cache
 
 from maintopt.formats.tables.cells import plain_word
 
+# For each of our own names, the others that mean the same, with commas between them.
 KNOWN_AS = {
     "id": "code, number, no, codigo, numero",
     "jobs": "job, orders, work orders, tasks, ordens, ordens de servico, tarefas, os",
@@ -48,6 +55,42 @@ KNOWN_AS = {
     "schedule": "plan, programacao, plano",
 }
 
+# The fields that are lengths or moments of time, so that their titles may name a unit.
+FIELDS_OF_TIME = frozenset(
+    {
+        "age",
+        "available_until",
+        "due",
+        "duration",
+        "earliest",
+        "from",
+        "high",
+        "interval",
+        "latest",
+        "low",
+        "maintenance_time",
+        "mean",
+        "mode",
+        "release",
+        "repair_scale",
+        "repair_time",
+        "scale",
+        "sd",
+        "target",
+        "time",
+        "to",
+        "value",
+        "work",
+    }
+)
 
-def names_for(*words: str) -> frozenset[str]:
-    return frozenset(plain_word(name) for word in words for name in [word, *KNOWN_AS.get(word, "").split(",")]) - {""}
+
+@cache
+def plain_words(names: str) -> frozenset[str]:
+    """Names with commas between them, as plain words."""
+    return frozenset(map(plain_word, names.split(","))) - {""}
+
+
+def names_for(name: str) -> frozenset[str]:
+    """One of our own names and all that mean the same, as plain words."""
+    return plain_words(name) | plain_words(KNOWN_AS.get(name, ""))

@@ -1,19 +1,46 @@
-"""Writes tables as a workbook that is fit to filter and print. Text stays text."""
+"""Writes tables as an Excel workbook that is fit to filter and print, with XlsxWriter. No text becomes a formula."""
 
 import io
 import math
+from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from maintopt.errors import InputError
 from maintopt.formats.atomic import replacing
+from maintopt.formats.tables.cells import Cell
 from maintopt.formats.tables.sheet import Row
 
-EXCEL_ROWS = 1_048_576
-FIRST_YEAR = 1901  # Excel has no dates before 1900, and gets that year wrong
-ROWS_MEASURED = 500  # for the width of a column
-RETYPED_BY_EXCEL = "=+-@#0"  # a text that begins so turns into something else once its cell is edited
+if TYPE_CHECKING:
+    import xlsxwriter
+
+_ROWS_IN_EXCEL = 1_048_576
+_FIRST_YEAR = 1901  # Excel has no dates before 1900, and gets that year wrong
+_RETYPED_BY_EXCEL = "=+-@#0"  # a text that begins with one of these turns into something else once its cell is edited
+
+# The width of a column, in characters.
+_ROWS_MEASURED = 500
+_MARGIN = 2
+_MARGIN_WITH_FILTER_BUTTON = 5
+_WIDEST_COLUMN = 60
+_WIDEST_COLUMN_OF_ONE_OR_TWO = 160  # such a sheet holds notes or settings, and has room for whole sentences
+
+
+def write_workbook(path: Path, tables: Mapping[str, list[Row]]) -> None:
+    """A sheet for each table, whose first row holds the titles."""
+    from xlsxwriter import Workbook
+
+    num_rows = max(map(len, tables.values()))
+    if num_rows > _ROWS_IN_EXCEL:
+        cause = f"a sheet would have {num_rows:,} rows, more than Excel holds"
+        raise InputError(f"{path}: {cause}; write JSON or CSV instead")
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as workbook:
+        for name, rows in tables.items():
+            _SheetWriter(workbook, name).write(rows)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.getvalue())
 
 
 class _AllDigits(float):
@@ -23,72 +50,81 @@ class _AllDigits(float):
         return repr(float(self))
 
 
-class _Writer:
-    def __init__(self, book: Any) -> None:
-        self._book = book
-        self._title = book.add_format({"bold": True, "num_format": "@"})
-        self._text = book.add_format({"num_format": "@"})
-        self._day = book.add_format({"num_format": "yyyy-mm-dd"})
-        self._minute = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
-        self._second = book.add_format({"num_format": "yyyy-mm-dd h:mm:ss"})
+class _SheetWriter:
+    """Adds one sheet to a workbook."""
 
-    def add_sheet(self, name: str, rows: list[Row]) -> None:
-        sheet = self._book.add_worksheet(name)
-        _lay_out(sheet, rows)
-        for column, title in enumerate(rows[0]):
-            self._write_text(sheet, 0, column, str(title), self._title)
-        for row in range(1, len(rows)):
-            for column, value in enumerate(rows[row]):
-                if value is not None:
-                    self._write(sheet, row, column, value)
+    def __init__(self, workbook: "xlsxwriter.Workbook", name: str) -> None:
+        self._sheet = workbook.add_worksheet(name)
+        self._title_format = workbook.add_format({"bold": True, "num_format": "@"})
+        self._text_format = workbook.add_format({"num_format": "@"})
+        self._day_format = workbook.add_format({"num_format": "yyyy-mm-dd"})
+        self._minute_format = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+        self._second_format = workbook.add_format({"num_format": "yyyy-mm-dd h:mm:ss"})
 
-    def _write(self, sheet: Any, row: int, column: int, value: Any) -> None:
-        if isinstance(value, str):
-            self._write_text(sheet, row, column, value, self._text if value[:1] in RETYPED_BY_EXCEL else None)
-        elif isinstance(value, date) and value.year < FIRST_YEAR:
-            sheet.write_string(row, column, str(value))
-        elif isinstance(value, datetime):
-            sheet.write_datetime(row, column, value, self._second if value.second else self._minute)
-        elif isinstance(value, date):
-            sheet.write_datetime(row, column, value, self._day)
-        elif isinstance(value, bool):
-            sheet.write_boolean(row, column, value)
-        elif math.isfinite(value):
-            is_cut_short = isinstance(value, float) and float(f"{value:.16g}") != value
-            sheet.write_number(row, column, _AllDigits(value) if is_cut_short else value)
+    def write(self, rows: list[Row]) -> None:
+        titles, *body = rows
+        self._set_up_page(num_rows=len(rows), num_columns=len(titles))
+        for column, width in enumerate(_column_widths(rows)):
+            self._sheet.set_column(column, column, width)
+        for column, title in enumerate(titles):
+            self._write_text(0, column, str(title), self._title_format)
+        for row, cells in enumerate(body, 1):
+            for column, cell in enumerate(cells):
+                if cell is not None:
+                    self._write_cell(row, column, cell)
 
-    def _write_text(self, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own markup
-            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    def _set_up_page(self, num_rows: int, num_columns: int) -> None:
+        """The titles stay in view, have filters, and are printed on every page."""
+        self._sheet.freeze_panes(1, 0)
+        self._sheet.repeat_rows(0)
+        self._sheet.autofilter(0, 0, num_rows - 1, num_columns - 1)
+        self._sheet.set_landscape()
+        self._sheet.fit_to_pages(1, 0)  # one page wide, and as long as it takes
+
+    def _write_cell(self, row: int, column: int, cell: Cell) -> None:
+        if isinstance(cell, str):
+            self._write_text(row, column, cell, self._text_format if cell[:1] in _RETYPED_BY_EXCEL else None)
+        elif isinstance(cell, date):
+            self._write_date(row, column, cell)
+        elif isinstance(cell, bool):
+            self._sheet.write_boolean(row, column, cell)
+        elif isinstance(cell, (float, int)):
+            self._write_number(row, column, cell)
         else:
-            sheet.write_string(row, column, text, style)
+            self._write_text(row, column, str(cell), None)
+
+    def _write_text(self, row: int, column: int, text: str, cell_format: object) -> None:
+        if text.startswith("<r>") and text.endswith(
+            "</r>"
+        ):  # in one piece, XlsxWriter would take it for its own markup
+            self._sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+        else:
+            self._sheet.write_string(row, column, text, cell_format)
+
+    def _write_date(self, row: int, column: int, moment: date) -> None:
+        if moment.year < _FIRST_YEAR:
+            self._sheet.write_string(row, column, str(moment))
+        elif not isinstance(moment, datetime):
+            self._sheet.write_datetime(row, column, moment, self._day_format)
+        elif moment.second:
+            self._sheet.write_datetime(row, column, moment, self._second_format)
+        else:
+            self._sheet.write_datetime(row, column, moment, self._minute_format)
+
+    def _write_number(self, row: int, column: int, number: float) -> None:
+        if not math.isfinite(number):  # Excel has no infinity, so the cell stays empty
+            return
+        needs_all_digits = isinstance(number, float) and float(f"{number:.16g}") != number
+        self._sheet.write_number(row, column, _AllDigits(number) if needs_all_digits else number)
 
 
-def _lay_out(sheet: Any, rows: list[Row]) -> None:
-    sheet.freeze_panes(1, 0)
-    sheet.repeat_rows(0)
-    sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    widest = 60 if len(rows[0]) > 2 else 160
-    sample = rows[:: 1 + len(rows) // ROWS_MEASURED]
-    for number, column in enumerate(zip(*sample, strict=False)):
-        longest = max(len(f"{value:g}" if isinstance(value, float) else str(value)) for value in column)
-        title_and_filter = len(str(column[0])) + 5
-        sheet.set_column(number, number, min(max(longest + 2, title_and_filter), widest))
-
-
-def write_workbook(path: Path, tables: dict[str, list[Row]]) -> None:
-    from xlsxwriter import Workbook
-
-    if (longest := max(map(len, tables.values()))) > EXCEL_ROWS:
-        raise InputError(
-            f"{path}: a sheet would have {longest:,} rows, more than Excel holds; write JSON or CSV instead"
-        )
-    content = io.BytesIO()
-    with Workbook(content, {"in_memory": True}) as book:
-        writer = _Writer(book)
-        for name, rows in tables.items():
-            writer.add_sheet(name, rows)
-    with replacing(path) as scratch:
-        scratch.write_bytes(content.getvalue())
+def _column_widths(rows: list[Row]) -> list[int]:
+    widest = _WIDEST_COLUMN if len(rows[0]) > 2 else _WIDEST_COLUMN_OF_ONE_OR_TWO
+    step = 1 + len(rows) // _ROWS_MEASURED
+    widths = []
+    for cells in zip(*rows[::step], strict=False):
+        longest = max(len(f"{cell:g}" if isinstance(cell, float) else str(cell)) for cell in cells)
+        title = str(cells[0])
+        width = max(longest + _MARGIN, len(title) + _MARGIN_WITH_FILTER_BUTTON)
+        widths.append(min(width, widest))
+    return widths
