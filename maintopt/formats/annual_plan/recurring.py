@@ -37,6 +37,9 @@ def with_occurrences(book: Book, rows: list[JobRow], today: date, until: date) -
             jobs.append(row if row.due is not None or row.next_due is None else replace(row, due=row.next_due))
             continue
         recurring.append(row.id)
+        if row.next_due is None and isinstance(row.due, int | float):
+            book.fault(row.record, "due", "should be a date, as the work recurs")
+            continue
         try:
             occurrences = list(_occurrences(row, row.every, today, until))
         except (OverflowError, ValueError):
@@ -48,7 +51,8 @@ def with_occurrences(book: Book, rows: list[JobRow], today: date, until: date) -
         if len(jobs) > limits.JOBS:
             cause = f"makes more than the limit of {limits.JOBS:,} jobs; choose an earlier --until"
             book.fault(row.record, "every", cause)
-            book.stop_at_faults()
+            break
+    book.stop_at_faults()
 
     if recurring:
         num_occurrences = len(jobs) - (len(rows) - len(recurring))
@@ -103,8 +107,6 @@ def _dates(row: JobRow, every: Interval, today: date) -> Iterator[date]:
     next_due = row.next_due or row.due
     if isinstance(next_due, date):
         return _series(day_of(next_due), every, first_step=0)
-    if next_due:
-        raise ValueError("a number of hours is no date to count from")
     if row.last_done is not None:
         return _series(day_of(row.last_done), every, first_step=1)
     return _series(today, every, first_step=0)
