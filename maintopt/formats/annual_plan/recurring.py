@@ -22,7 +22,8 @@ from maintopt.instances.notes import Notes
 
 _DAY = timedelta(days=1)
 _CALENDAR_UNITS = ("days", "months", "years")  # an interval in any other unit is a machine's running time
-_DAYS_IN_UNIT = {"hours": 1 / 24, "days": 1, "months": 30, "years": 365}  # for tolerances only
+# For tolerances only: the dates themselves follow the calendar.
+_DAYS_IN_UNIT = {"seconds": 1 / 86_400, "minutes": 1 / 1440, "hours": 1 / 24, "days": 1, "months": 30, "years": 365}
 _TOLERANCES_IN_AN_INTERVAL = 10  # by default
 _ROUNDING_ERROR = 1e-9  # of a number of days, which must not be rounded up to one more
 
@@ -94,7 +95,7 @@ def _occurrences(row: JobRow, every: Interval, today: date, until: date) -> Iter
 
 def _tolerance(row: JobRow, every: Interval) -> timedelta:
     """In whole days, rounded up."""
-    days = _in_days(row.tolerance) if row.tolerance else _in_days(every) / _TOLERANCES_IN_AN_INTERVAL
+    days = _in_days(every) / _TOLERANCES_IN_AN_INTERVAL if row.tolerance is None else _in_days(row.tolerance)
     return _DAY * math.ceil(days - _ROUNDING_ERROR)
 
 

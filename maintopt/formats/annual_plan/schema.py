@@ -62,7 +62,7 @@ _OPTIONAL_JOB_COLUMNS: dict[str, Kind] = {
     "every": "interval",
     "next_due": "date",
     "last_done": "date",
-    "tolerance": "interval",
+    "tolerance": "tolerance",
 }
 JOBS = Table(
     "jobs",

@@ -7,7 +7,7 @@ from maintopt.formats.tables import units
 from maintopt.formats.tables.cells import Cell, plain_word
 from maintopt.formats.tables.context import FileContext
 from maintopt.formats.tables.headers import Header
-from maintopt.formats.tables.table import NUMERIC_KINDS, Table
+from maintopt.formats.tables.table import INTERVAL_KINDS, NUMERIC_KINDS, Table
 from maintopt.formats.tables.vocabulary import FIELDS_OF_TIME
 
 _TITLE_OF_UNITS = re.compile(r"\b(un|uom)\b|unit|unid", re.IGNORECASE)
@@ -30,7 +30,7 @@ def day_hours(table: Table, name: str) -> float:
 def units_of(header: Header, name: str, cells: list[Cell], context: FileContext) -> ColumnUnits:
     """The units of a field, whose `cells` are given. The user is told of every conversion."""
     kind = header.table.columns[name]
-    is_time = kind == "interval" or (name in FIELDS_OF_TIME and kind in NUMERIC_KINDS)
+    is_time = kind in INTERVAL_KINDS or (name in FIELDS_OF_TIME and kind in NUMERIC_KINDS)
     if context.is_first_version or not is_time:
         return ColumnUnits([None] * len(cells))
     title = header.title(name)
@@ -90,7 +90,7 @@ def _tell_of_unit_in_title(header: Header, name: str, unit: str | None, context:
         in_brackets = units.text_in_brackets(header.title(name))
         if in_brackets and kind != "time":  # there it is more likely a date's format
             context.notes.warn(f"{place}: {in_brackets} is no unit that is known, so nothing is converted")
-    elif unit != "hours" and kind != "interval":
+    elif unit != "hours" and kind not in INTERVAL_KINDS:
         conversion = f"is in {unit}, and is turned into hours"
         if unit in ("days", "weeks"):
             conversion += f", with {day_hours(header.table, name):g} hours to a day"

@@ -20,10 +20,12 @@ Kind = Literal[
     "length",  # float: working hours, from a cell that may name its unit
     "date",  # date or datetime
     "time",  # date or datetime, or a float: hours since the origin
-    "interval",  # units.Interval
+    "interval",  # units.Interval; 0 means that there is none
+    "tolerance",  # units.Interval, which may be 0
 ]
 NUMERIC_KINDS = ("number", "whole", "length", "time")
 DATED_KINDS = ("date", "time")
+INTERVAL_KINDS = ("interval", "tolerance")
 
 OWN_COLUMNS = "extra"  # the field under which a row keeps the user's own columns, by their titles
 DEFAULT_DAY_HOURS = 8

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from maintopt.formats.tables import units
 from maintopt.formats.tables.cells import plain_word
-from maintopt.formats.tables.table import Table
+from maintopt.formats.tables.table import INTERVAL_KINDS, Table
 from maintopt.formats.tables.vocabulary import FIELDS_OF_TIME, names_for, plain_words
 
 _NAMED_BY_THE_USER = 0  # the first rank
@@ -89,7 +89,7 @@ class TitleMatcher:
         if self._is_first_version or level == _NAMED_BY_THE_USER or title == name:
             return word in rank
         if word not in rank:
-            may_name_a_unit = name in FIELDS_OF_TIME or table.columns[name] == "interval"
+            may_name_a_unit = name in FIELDS_OF_TIME or table.columns[name] in INTERVAL_KINDS
             if not may_name_a_unit or plain_word(units.title_without_unit(title)) not in rank:
                 return False
         if title in table.text_columns:

@@ -39,6 +39,7 @@ _SPELLINGS_OF_INTERVAL = {
 }
 _INTERVAL_OF_WORD = {word: interval for interval, words in _SPELLINGS_OF_INTERVAL.items() for word in words.split()}
 _NO_INTERVAL = frozenset(("", "0", "no", "none", "once", "never", "onetime", "oneoff", "na"))
+_NO_TOLERANCE = re.compile(r"0+([.,]0+)?\s*[^\W\d]*|no|none")  # a zero may have any unit
 _EVERY = re.compile(r"^(every|each|a cada|cada)\s+")
 _INTERVAL = re.compile(r"(?P<number>[\d.,]*)[\s-]*(?P<unit>[^\W\d]*)\.?")
 _LONGEST_INTERVAL = 100_000  # in any unit
@@ -140,6 +141,13 @@ def as_interval(cell: Cell, mark: str | None, unit: str | None) -> Interval | No
     if interval.unit == "quarters":
         return Interval(3 * interval.number, "months")
     return interval
+
+
+def as_tolerance(cell: Cell, mark: str | None, unit: str | None) -> Interval | None:
+    """As an interval, except that 0 is a value of its own: the work is to be done on its very day."""
+    if _NO_TOLERANCE.fullmatch(cells.as_text(cell).lower()):
+        return Interval(0, "days")
+    return as_interval(cell, mark, unit)
 
 
 def _number_and_unit(text: str, mark: str | None, unit: str | None) -> Interval | None:

@@ -62,6 +62,8 @@ def value_of(cell: Cell, kind: Kind, notation: Notation, unit: str | None = None
         return _TEXT_READERS[kind](cell)
     if kind == "interval":
         return units.as_interval(cell, notation.decimal_mark, unit)
+    if kind == "tolerance":
+        return units.as_tolerance(cell, notation.decimal_mark, unit)
     if kind in DATED_KINDS and (moment := _as_date(cell, notation)):
         return moment
     if kind == "date":

@@ -37,3 +37,12 @@ def test_recurring_work_cannot_be_due_at_a_number_of_hours(read_tables):
 def test_an_interval_that_leaves_the_calendar_is_named(read_tables):
     with pytest.raises(InputError, match="row 2, column Every: gives dates that no calendar has"):
         read_tables("Task,Hours,Every,Next due\nA,1,9000 years,2027-03-10")
+
+
+@pytest.mark.parametrize(
+    ("cell", "days"), [("0", 0), ("0.0", 0), ("0 days", 0), ("none", 0), ("30 min", 1), ("1 week", 7)]
+)
+def test_a_given_tolerance_replaces_the_default_even_if_it_is_zero(read_tables, cell, days):
+    # 10 March runs from the end of day 9 to the end of day 10. Half an hour is rounded up to a day.
+    (job,) = read_tables(f"Task,Hours,Every,Next due,Tolerance\nA,1,4 weeks,2027-03-10,{cell}").jobs
+    assert (job.earliest, job.due) == ((9 - days) * DAY, (10 + days) * DAY)
