@@ -54,6 +54,7 @@ TEXTS = ["1 2 1\n1 1 1 0 9 2.5 10\n2 1 1 0 9 3 10\n1 1 0 20\n", "2\n2\n5 6\n1 1\
 
 
 def mutated_document(document, rng):
+    """As JSON, with one value dropped or made odd."""
     document = json.loads(json.dumps(document))
     parent = document
     while True:
@@ -69,18 +70,22 @@ def mutated_document(document, rng):
 
 
 def mutated_text(text, rng, separator):
+    """With an odd cell, a row dropped or repeated, or its end cut off."""
     rows = [line.split(separator) for line in text.splitlines()]
-    row, kind = rng.choice(rows), rng.random()
-    if kind < 0.7:
+    row = rng.choice(rows)
+    draw = rng.random()
+    if draw < 0.7:
         row[rng.randrange(len(row))] = rng.choice(ODD_CELLS)
-    elif kind < 0.9:
-        rows.remove(row) if kind < 0.8 else rows.append(row)
+    elif draw < 0.8:
+        rows.remove(row)
+    elif draw < 0.9:
+        rows.append(row)
     text = "\n".join(map(separator.join, rows))
-    return text[: rng.randrange(len(text) + 1)] if kind >= 0.9 else text
+    return text[: rng.randrange(len(text) + 1)] if draw >= 0.9 else text
 
 
-def use(path, instance=None):
-    """True if the file was refused. What is accepted has to work."""
+def outcome(path, instance=None):
+    """'refused' or 'accepted'. What is accepted has to work."""
     try:
         if instance is not None:
             schedule = maintopt.read_schedule(path, instance)
@@ -91,46 +96,55 @@ def use(path, instance=None):
             assert result.status != "unknown" and not result.warnings
     except maintopt.InputError as error:
         assert path.stem in str(error) or "limit" in str(error)
-        return True
-    return False
+        return "refused"
+    return "accepted"
 
 
 @pytest.mark.parametrize("name", SMALL)
-def test_mutated_json(tmp_path, name):
-    result, rng, path, refused = solved(name), random.Random(name), tmp_path / "mutant.json", 0
+def test_mutated_json_works_or_is_refused(tmp_path, name):
+    result = solved(name)
+    rng = random.Random(name)
+    path = tmp_path / "mutant.json"
+    outcomes = set()
     solution = {"problem": name, "schedule": as_data(result.schedule)}
     for _ in range(ROUNDS):
         for document, instance in ((as_data(result.instance), None), (solution, result.instance)):
             path.write_text(mutated_document(document, rng))
-            refused += use(path, instance)
-    assert 0 < refused < 2 * ROUNDS
+            outcomes.add(outcome(path, instance))
+    assert outcomes == {"accepted", "refused"}
 
 
 @pytest.mark.parametrize("name", SMALL)
-def test_mutated_csv(tmp_path, name):
-    result, rng, refused = solved(name), random.Random(name), 0
+def test_mutated_csv_works_or_is_refused(tmp_path, name):
+    result = solved(name)
+    rng = random.Random(name)
+    outcomes = set()
     maintopt.write(result.instance, folder := tmp_path / "mutant")
     maintopt.write(result, plan := tmp_path / "plan.csv")
     for _ in range(ROUNDS):
         for file, arguments in ((rng.choice(sorted(folder.iterdir())), [folder]), (plan, [plan, result.instance])):
             original = file.read_text("utf-8")
             file.write_text(mutated_text(original, rng, ","), "utf-8")
-            refused += use(*arguments)
+            outcomes.add(outcome(*arguments))
             file.write_text(original, "utf-8")
-    assert 0 < refused < 2 * ROUNDS
+    assert outcomes == {"accepted", "refused"}
 
 
 @pytest.mark.parametrize("text", TEXTS)
-def test_mutated_benchmark_text(tmp_path, text):
-    rng, path, refused = random.Random(text), tmp_path / "mutant.txt", 0
+def test_mutated_benchmark_text_works_or_is_refused(tmp_path, text):
+    rng = random.Random(text)
+    path = tmp_path / "mutant.txt"
+    outcomes = set()
     for _ in range(ROUNDS):
         path.write_text(mutated_text(text, rng, " "), "utf-8")
-        refused += use(path)
-    assert 0 < refused < ROUNDS
+        outcomes.add(outcome(path))
+    assert outcomes == {"accepted", "refused"}
 
 
-def test_mutated_workbook(tmp_path):
-    rng, path, refused = random.Random(0), tmp_path / "mutant.xlsx", 0
+def test_a_mutated_workbook_works_or_is_refused(tmp_path):
+    rng = random.Random(0)
+    path = tmp_path / "mutant.xlsx"
+    outcomes = set()
     maintopt.write(SMALL["annual-plan"](), path)
     with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as archive:
         members = {name: archive.read(name) for name in archive.namelist()}
@@ -142,8 +156,8 @@ def test_mutated_workbook(tmp_path):
                 archive.writestr(
                     other, data[:at] + rng.choice([b"", b"9", b"<"]) + data[at + 1 :] if other == name else data
                 )
-        refused += use(path)
-    assert 0 < refused < ROUNDS
+        outcomes.add(outcome(path))
+    assert outcomes == {"accepted", "refused"}
 
 
 @pytest.mark.parametrize(

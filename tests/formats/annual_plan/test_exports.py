@@ -19,7 +19,7 @@ from maintopt.instances.annual_plan import shifts
 from maintopt.instances.annual_plan.calendar import to_moment
 from tests.support import cli, cli_json
 
-EXPORTS = Path(__file__).parents[1] / "cases" / "exports"
+EXPORTS = Path(__file__).parents[2] / "cases" / "exports"
 DAYS = {"today": "2027-03-01", "until": "2027-04-11"}
 PLAIN = "id,skill,machine,earliest,latest,duration,penalty"
 
@@ -73,7 +73,8 @@ def rows_of(name):
     ],
 )
 def test_an_export_reads_the_same_however_it_is_written(tmp_path, name, encoding, separator, spelling):
-    rows, text = rows_of(name), io.StringIO()
+    rows = rows_of(name)
+    text = io.StringIO()
     order = random.Random(spelling).sample(range(len(rows[0])), len(rows[0]))
     writer = csv.writer(text, delimiter=separator)
     writer.writerows([["Aufträge, Werk Süd"], []])
@@ -104,7 +105,7 @@ def test_a_converted_export_is_a_site_for_later_weeks(tmp_path):
 
 
 @pytest.mark.parametrize("plan", ["plan.xlsx", "plan.csv", "plan.json"])
-def test_the_weekly_round(tmp_path, plan):
+def test_next_weeks_export_is_replanned_from_this_weeks_plan(tmp_path, plan):
     header, *rows = (EXPORTS / "maximo.csv").read_text("utf-8-sig").splitlines()
     shutil.copy(EXPORTS / "maximo.csv", tmp_path / "week1.csv")
     site = ("--site", EXPORTS / "site.xlsx")
@@ -265,7 +266,8 @@ def test_text_that_is_called_xls_loads(tmp_path, text):
 def test_both_readers_of_xlsx_honour_formats_errors_and_1904(tmp_path, monkeypatch, large):
     monkeypatch.setattr(xlsx, "LARGE_SHEET_BYTES", large)
     book = openpyxl.Workbook()
-    book.epoch, sheet = CALENDAR_MAC_1904, book.active
+    book.epoch = CALENDAR_MAC_1904
+    sheet = book.active
     for row in [
         [],
         [None, "ID", "Hours", "Due date"],

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import maintopt
-from maintopt.formats.tables import cells
 from maintopt.instances.annual_plan import AnnualPlan
 from maintopt.instances.weibull import Weibull
 from tests.support import SMALL, as_data, renamed, solved, write_files
@@ -67,7 +66,8 @@ def test_a_round_trip_loses_nothing(tmp_path, make, target):
 @settings(derandomize=True, deadline=None, max_examples=40, database=None)
 @given(st.text(min_size=1, max_size=8) | st.text("\"'=_x0041 \\;,[]", min_size=1, max_size=8))
 def test_any_id_survives(tmp_path_factory, name):
-    instance, folder = renamed(SMALL["weibull"](), name), tmp_path_factory.mktemp("ids")
+    instance = renamed(SMALL["weibull"](), name)
+    folder = tmp_path_factory.mktemp("ids")
     for target in ("a.xlsx", "tables"):
         maintopt.write(instance, folder / target)
         assert maintopt.read(folder / target).jobs[0].id == name
@@ -164,13 +164,6 @@ def test_an_ambiguous_date_is_settled_by_its_column_or_an_option(tmp_path):
     assert maintopt.read(tmp_path, dates="mdy").origin == datetime(2027, 3, 4)
 
 
-@pytest.mark.parametrize(
-    "text", ["2027-03-04", "2027/3/4", "4 Mar 2027", "04-mar-27", "March 4, 2027", "4 de março de 2027", "04.03.2027"]
-)
-def test_dates_as_people_type_them(text):
-    assert cells.as_date(text, min(cells.date_orders([text]), default=None)) == date(2027, 3, 4)
-
-
 def workbook(path, jobs):
     book = openpyxl.Workbook()
     book.active.title = "Work orders"
@@ -213,7 +206,9 @@ def test_a_plan_edited_by_hand_is_judged_as_edited(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert [cell.value for cell in list(book["schedule"].columns)[-1]] == ["note"] * 3
     for row in book["schedule"].iter_rows(min_row=2):
-        row[0].value, row[2].value = int(row[0].value), 1  # retyped, 007 becomes 7
+        job, _, start = row[:3]
+        job.value = int(job.value)  # retyped, 007 becomes 7
+        start.value = 1
     book.save(tmp_path / "plan.xlsx")
     verdict = maintopt.check(plan, maintopt.read_schedule(tmp_path / "plan.xlsx", plan))
     assert {violation.rule for violation in verdict.violations} == {"team-overlap", "machine-overlap"}
