@@ -101,3 +101,22 @@ def test_downtime_reaches_its_machine_whatever_the_letter_case(read_tables):
 def test_a_fault_in_another_table_is_named(read_tables, tables, message):
     with pytest.raises(InputError, match=message):
         read_tables("ID,Hours\na,1", **tables)
+
+
+def test_an_exports_dates_may_be_excels_count_of_days(read_tables):
+    # Day 46,447 is 1 March 2027, so the job is due as 3 March ends.
+    assert read_tables("ID,Hours,Due date\na,1,46449").jobs[0].due == 3 * DAY
+
+
+def test_an_activity_is_text_in_a_table_with_penalties_whose_ids_need_none(read_tables):
+    (job,) = read_tables(f"{WITH_PENALTIES},Operation\na,m,2027-03-01,2027-03-05,1,5,10", teams=ONE_TEAM).jobs
+    assert (job.id, job.extra) == ("a", {"Operation": "10"})
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [({}, "there is no table teams"), ({"people": "Team,Phone\nT,1"}, "people.csv, row 1: has no column skills")],
+)
+def test_a_missing_table_is_explained_by_the_sheet_that_comes_nearest(read_tables, tables, message):
+    with pytest.raises(InputError, match=message):
+        read_tables(f"{WITH_PENALTIES}\na,m,2027-03-01,2027-03-05,1,5", **tables)
