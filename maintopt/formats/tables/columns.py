@@ -82,7 +82,7 @@ class ColumnReader:
         """The order of a column's dates. If all its cells are such as 20270301, they are turned into dates here."""
         context = self._context
         may_guess = name in self._dated_fields and not context.is_first_version and context.reading.dates != "hours"
-        distinct = [cell for cell in set(self.cells[name]) if cell is not None] if may_guess else []
+        distinct = [cell for cell in dict.fromkeys(self.cells[name]) if cell is not None] if may_guess else []
         if distinct and all(map(cells.from_compact, distinct)):
             context.notes.say(f"{self._header.place(name)}: numbers such as {cells.as_text(distinct[0])} are dates")
             self.cells[name] = [None if cell is None else cells.from_compact(cell) for cell in self.cells[name]]
