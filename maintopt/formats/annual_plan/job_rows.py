@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
+from operator import attrgetter
 
 from maintopt.formats.annual_plan.dates import Time
 from maintopt.formats.tables.book import Book
@@ -59,6 +60,10 @@ class JobRow:
     def crew_size(self) -> float:
         return self.crew or 1
 
+    def copy(self) -> "JobRow":
+        """Quicker than `dataclasses.replace`. That matters, as recurring work makes thousands of copies."""
+        return JobRow(*_field_values(self))
+
     def as_document(self) -> dict[str, object]:
         """The job as the instance has it. Its status is kept among the user's own columns."""
         extra = self.extra
@@ -85,6 +90,9 @@ class JobRow:
             "extra": extra,
         }
         return {name: value for name, value in fields.items() if value is not None}
+
+
+_field_values = attrgetter(*JobRow.__dataclass_fields__)
 
 
 def read_job_rows(book: Book, *, is_export: bool) -> list[JobRow]:

@@ -8,7 +8,6 @@ import calendar
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date, timedelta
 
 from maintopt import limits
@@ -35,7 +34,9 @@ def with_occurrences(book: Book, rows: list[JobRow], today: date, until: date) -
     not_due = []
     for row in rows:
         if row.every is None or row.every.unit not in _CALENDAR_UNITS:
-            jobs.append(row if row.due is not None or row.next_due is None else replace(row, due=row.next_due))
+            jobs.append(row)
+            if row.due is None:
+                row.due = row.next_due
             continue
         recurring.append(row.id)
         if row.next_due is None and isinstance(row.due, int | float):
@@ -80,17 +81,15 @@ def _occurrences(row: JobRow, every: Interval, today: date, until: date) -> Iter
         is_missed = day + tolerance < today
         if is_missed and index > 0:  # the first missed date stands for them all
             continue
+        job = row.copy()
+        job.id = f"{row.id}@{day}"
+        job.occurrence = day
+        job.earliest = day - tolerance
+        job.target = day
+        job.due = day + tolerance
         # However wide the tolerance, a job may use all of its own day, and all of today.
-        latest = until if is_missed else midnight(max(next_day - tolerance, day + _DAY, today + _DAY))
-        yield replace(
-            row,
-            id=f"{row.id}@{day}",
-            occurrence=day,
-            earliest=day - tolerance,
-            target=day,
-            due=day + tolerance,
-            latest=latest,
-        )
+        job.latest = until if is_missed else midnight(max(next_day - tolerance, day + _DAY, today + _DAY))
+        yield job
 
 
 def _tolerance(row: JobRow, every: Interval) -> timedelta:
