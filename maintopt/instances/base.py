@@ -1,8 +1,12 @@
-"""The field types and base classes that all five problems share."""
+"""What the instances and schedules of all five problems are made of.
+
+There are three parts: the types of fields, the base classes, and `build`, which validates raw data and reports each
+fault at its place in the user's file.
+"""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -20,29 +24,46 @@ from maintopt import limits
 from maintopt.errors import MOST_FAULTS_SHOWN, InputError
 from maintopt.instances.notes import Notes
 
-FORMAT_VERSION = 2  # the newest. A file says the oldest version that has all of its fields.
-TOLERANCE = 1e-6
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
+
+FORMAT_VERSION = 2  # The newest. A file gives the oldest version that has all of its fields.
+TOLERANCE = 1e-6  # The checkers let a time pass a limit by this much.
+
+
+# The types of fields
 
 Id = Annotated[str, Field(min_length=1, max_length=1000, coerce_numbers_to_str=True)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-limits.NUMBER, le=limits.NUMBER)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=limits.NUMBER)]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=1 / limits.NUMBER, le=limits.NUMBER)]
-# A start in a schedule: any finite number, for the checker to judge.
+# A start in a schedule. Nearly any number is read, since it is for the checker to say that it is wrong.
 Moment = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-1e15, le=1e15)]
 
 
-def _in_order(period: tuple[float, float]) -> tuple[float, float]:
-    if period[1] < period[0]:
-        raise ValueError(f"ends at {period[1]:g}, before it starts at {period[0]:g}")
+def _require_start_before_end(period: tuple[float, float]) -> tuple[float, float]:
+    start, end = period
+    if end < start:
+        raise ValueError(f"ends at {end:g}, before it starts at {start:g}")
     return period
 
 
-Period = Annotated[tuple[Number, Number], AfterValidator(_in_order)]
+Period = Annotated[tuple[Number, Number], AfterValidator(_require_start_before_end)]
+
+# Some fields take a number or an object. Such a field is validated only as the one that it looks like, so that a fault
+# is reported once, and not once for each alternative.
+AS_NUMBER = Tag("<number>")
+AS_OBJECT = Tag("<object>")
 
 
-# A field that is a number or an object is judged as the one that it looks like, so that a fault is reported once.
-AS_NUMBER, AS_OBJECT = Tag("<number>"), Tag("<object>")
-number_or = Discriminator(lambda value: AS_OBJECT.tag if isinstance(value, dict | BaseModel) else AS_NUMBER.tag)
+def _number_or_object(value: object) -> str:
+    return AS_OBJECT.tag if isinstance(value, dict | BaseModel) else AS_NUMBER.tag
+
+
+number_or = Discriminator(_number_or_object)
+
+
+# The base classes
 
 
 class Record(BaseModel):
@@ -68,29 +89,30 @@ class Schedule(Entry):
     """The base of every problem's schedule."""
 
     def _version(self) -> int:
+        """The oldest format version that has all the fields in use."""
         return 1
 
 
 class Instance(Record):
-    """The base of every problem's instance."""
+    """The base of every problem's instance.
+
+    The methods that begin with an underscore are for the rest of the package, and a problem may override them. The
+    underscore only keeps them out of the released interface.
+    """
 
     problem: str
     version: Literal[1, 2] = 1
     name: str | None = None
     _notes: Notes = PrivateAttr(default_factory=Notes)
 
-    if TYPE_CHECKING:  # each problem declares its own field
+    if TYPE_CHECKING:  # Each problem declares its own field.
 
         @property
         def jobs(self) -> Sequence[Item]: ...
 
-    def _version(self) -> int:
-        """The oldest format version that has all the fields in use."""
-        return 1
-
     @model_validator(mode="after")
-    def _says_its_version(self) -> Self:
-        self.__dict__["version"] = self._version()
+    def _set_version(self) -> Self:
+        self.__dict__["version"] = self._version()  # A frozen model allows no plain assignment.
         return self
 
     @property
@@ -98,45 +120,65 @@ class Instance(Record):
         """How its file was read: the column behind each field, each default, and all that was left out."""
         return tuple(note.text for note in self._notes.lines)
 
+    def fingerprint(self) -> str:
+        """A SHA-256 of the data, whatever the name and the file format."""
+        # Defaults are left out, so that a new optional field changes no older file's fingerprint.
+        text = self.model_dump_json(exclude={"name", "version"}, exclude_defaults=True)
+        return hashlib.sha256(f"{self.problem}:{text}".encode()).hexdigest()
+
+    def _version(self) -> int:
+        """The oldest format version that has all the fields in use."""
+        return 1
+
     def _doubts(self) -> Iterable[str]:
-        """What is valid, but more likely a slip."""
+        """Warnings about data that is valid, but is probably a mistake."""
         return ()
 
     def _in_points(self) -> bool:
-        """Whether its objective is in points that we made up, and not in the user's own unit."""
+        """Whether the objective is in points derived from priorities, and not in the user's own unit."""
         return False
 
     def _size(self) -> int:
-        """In jobs, or what takes as long to check."""
+        """How long a schedule takes to check, as a number of jobs."""
         return len(self.jobs)
 
     def _leeway(self) -> float:
-        """The most that the tolerance can take off a schedule's objective, short of letting more jobs fit."""
+        """The most that the tolerance can take off a schedule's objective, other than by letting more jobs fit."""
         return 0.0
-
-    def fingerprint(self) -> str:
-        """A SHA-256 of the data, whatever the name and the file format."""
-        text = self.model_dump_json(exclude={"name", "version"}, exclude_defaults=True)
-        return hashlib.sha256(f"{self.problem}:{text}".encode()).hexdigest()
 
 
 AnyInstance = TypeVar("AnyInstance", bound=Instance)
 AnySchedule = TypeVar("AnySchedule", bound=Schedule)
 
 
-def require_known_version(version: Any, source: str) -> None:
-    if isinstance(version, int | float) and version > FORMAT_VERSION:
-        raise InputError(
-            f"{source}: has format version {version}, and this maintopt reads {FORMAT_VERSION}; upgrade it"
-        )
+# Validation, and the wording of faults
+
+Path = tuple[str | int, ...]  # The keys and indices that lead to a field, such as ("jobs", 3, "duration").
+Places = Mapping[Path, str] | Callable[[Path], str | None]  # Where a field stands in the user's file.
+Model = TypeVar("Model", bound=BaseModel)
+Place = TypeVar("Place")
+
+# Some of pydantic's findings only repeat others, so more are read than are shown.
+_MOST_FINDINGS_READ = 5 * MOST_FAULTS_SHOWN
+_EXPECTED_BY_ERROR_TYPE = {
+    "float_type": "should be a number",
+    "tuple_type": "should be a list",
+    "model_type": "should be an object",
+}
 
 
-class FieldFault(ValueError):
-    """A fault that a whole-instance rule finds, with the path of the field to blame."""
+class FieldFault(ValueError):  # noqa: N818 (a "fault" is the project's word for what is wrong with an input)
+    """A fault that a validator of a whole instance finds, with the path of the field to blame."""
 
-    def __init__(self, path: tuple[str | int, ...], cause: str) -> None:
+    def __init__(self, path: Path, cause: str) -> None:
         super().__init__(cause)
         self.path = path
+
+
+def require_known_version(version: object, source: str) -> None:
+    if isinstance(version, int | float) and version > FORMAT_VERSION:
+        cause = f"has format version {version}, and this maintopt reads {FORMAT_VERSION}"
+        raise InputError(f"{source}: {cause}; upgrade it")
 
 
 def require_unique(field: str, ids: Iterable[str]) -> None:
@@ -147,73 +189,81 @@ def require_unique(field: str, ids: Iterable[str]) -> None:
         seen.add(name)
 
 
-def require_length(path: tuple[str | int, ...], values: Sequence[Any], length: int, each: str) -> None:
+def require_length(path: Path, values: Sized, length: int, each: str) -> None:
+    """There must be one value for `each` thing, such as "machine", of which there are `length`."""
     if len(values) != length:
         raise FieldFault(path, f"has {len(values)} values, but needs {length}, one for each {each}")
 
 
-Path = tuple[str | int, ...]
-Places = Mapping[Path, str] | Callable[[Path], str | None]
-Model = TypeVar("Model", bound=BaseModel)
-Place = TypeVar("Place")
+def build(model: type[Model], data: object, source: str, places: Places | None = None, context: object = None) -> Model:
+    """Validate `data` as a `model`, or raise an `InputError` that lists the faults of `source`.
+
+    `places` tells where a field, or the row that holds it, stands in the user's file. `context` goes to the validators.
+    """
+    try:
+        return model.model_validate(data, context=context)
+    except ValidationError as error:
+        messages = []
+        for path, cause in faults_of(error):
+            place = _place_of(path, places or {})
+            messages.append(f"{place}: {cause}" if place else cause)
+        raise InputError.listing(source, messages) from None
 
 
 def faults_of(error: ValidationError) -> list[tuple[Path, str]]:
     """Pydantic's findings as (path, cause), in plain words."""
-    found = error.errors(include_url=False)[: 5 * MOST_FAULTS_SHOWN]
+    findings = error.errors(include_url=False)[:_MOST_FINDINGS_READ]
     faults = []
-    for fault in found:
-        path = tuple(part for part in fault["loc"] if part not in (AS_NUMBER.tag, AS_OBJECT.tag))
-        kind, context = fault["type"], fault.get("ctx", {})
-        if kind == "too_short" and any(other["loc"][: len(path)] == path and other is not fault for other in found):
-            continue  # only short because its items were refused
-        if "error" in context:
-            path, cause = path + getattr(context["error"], "path", ()), str(context["error"])
-        elif kind == "too_long":
-            cause = f"has more than the limit of {context['max_length']:,} items"
-        elif kind == "too_short":
-            cause = f"is empty or too short: it needs at least {context['min_length']}"
-        else:
-            cause = _CAUSES.get(kind) or fault["msg"].replace("Input should", "should")
-            if kind not in ("missing", "extra_forbidden"):
-                cause += f", not {fault['input']!r:.40}"
-        faults.append((path, cause))
+    for finding in findings:
+        path = tuple(part for part in finding["loc"] if part not in (AS_NUMBER.tag, AS_OBJECT.tag))
+        if finding["type"] == "too_short":
+            has_refused_items = any(other is not finding and other["loc"][: len(path)] == path for other in findings)
+            if has_refused_items:
+                continue  # The list is only too short without them, and they are reported themselves.
+        raised = finding.get("ctx", {}).get("error")
+        if isinstance(raised, FieldFault):
+            path += raised.path
+        faults.append((path, _cause_of(finding)))
     return faults
 
 
-_CAUSES = {
-    "missing": "is missing",
-    "extra_forbidden": "is not a known field",
-    "float_type": "should be a number",
-    "tuple_type": "should be a list",
-    "model_type": "should be an object",
-}
+def _cause_of(finding: "ErrorDetails") -> str:
+    error_type = finding["type"]
+    context = finding.get("ctx", {})
+    if "error" in context:  # One of our own validators has put it into words.
+        return str(context["error"])
+    if error_type == "too_long":
+        return f"has more than the limit of {context['max_length']:,} items"
+    if error_type == "too_short":
+        return f"is empty or too short: it needs at least {context['min_length']}"
+    if error_type == "missing":
+        return "is missing"
+    if error_type == "extra_forbidden":
+        return "is not a known field"
+    expected = _EXPECTED_BY_ERROR_TYPE.get(error_type) or finding["msg"].replace("Input should", "should")
+    return f"{expected}, not {finding['input']!r:.40}"
 
 
 def field_name(path: Path) -> str:
-    """('jobs', 3, 'duration') as jobs[3].duration."""
-    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
+    """("jobs", 3, "duration") as jobs[3].duration."""
+    parts = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in path)
+    return "".join(parts).lstrip(".")
 
 
-def build(model: type[Model], data: Any, source: str, places: Places | None = None, context: Any = None) -> Model:
-    """Validate `data`. `places` tells where a field, or the row that holds it, stands in the user's file."""
-    try:
-        return model.model_validate(data, context=context)
-    except ValidationError as error:
-        faults = [f"{_place(path, places or {})}: {cause}".removeprefix(": ") for path, cause in faults_of(error)]
-        raise InputError.listing(source, faults) from None
-
-
-def _place(path: Path, places: Places) -> str:
+def _place_of(path: Path, places: Places) -> str:
+    """The field's place in the user's file, or else its name."""
     if callable(places):
         return places(path) or field_name(path)
-    known, rest = nearest(places, path)
-    return field_name(path) if known is None else f"{known}, {field_name(rest)}".removesuffix(", ")
+    place, rest = nearest(places, path)
+    if place is None:
+        return field_name(path)
+    return f"{place}, {field_name(rest)}" if field_name(rest) else place
 
 
 def nearest(places: Mapping[Path, Place], path: Path) -> tuple[Place | None, Path]:
-    """The place of the longest beginning of `path` that has one, and the rest of the path."""
+    """The place of the longest prefix of `path` that has one, and the rest of the path."""
     for length in range(len(path), 0, -1):
-        if path[:length] in places:
-            return places[path[:length]], path[length:]
+        prefix = path[:length]
+        if prefix in places:
+            return places[prefix], path[length:]
     return None, path

@@ -1,38 +1,45 @@
-"""Generated plans that resemble the real ones."""
+"""Random plans that resemble the real ones.
+
+Jobs recur on a machine at a fixed period, a few skills carry most of the work, and some windows are too short for
+their jobs. The same size, seed and parameters must always give the same plan, so the order of the draws may not change.
+"""
 
 import math
 import random
 from collections import Counter
+from collections.abc import Mapping
 from datetime import date
-from typing import Any, Protocol
+from itertools import accumulate
+from typing import NamedTuple, Protocol, TypeVar
 
 from maintopt.instances.annual_plan import calendar
+from maintopt.instances.annual_plan.calendar import DAY, WEEK
 from maintopt.instances.annual_plan.data import AnnualPlan, Job, Team
 
-_TRADES = "mechanic electrician lubricator instrumentation welder inspector hydraulics rigger".split()
-_AREAS = "crushing grinding flotation filtering stockyard utilities".split()
-_ASSETS = "Conveyor Pump Crusher Screen Mill Compressor Feeder Transformer Thickener Fan".split()
-_TASKS = "inspect lubricate service calibrate overhaul clean".split()
-# Value: weight. They follow the spread of the real year, where most jobs are short and a few take days.
-_DURATIONS = {0.5: 6, 0.7: 6, 1: 9, 2: 11, 3: 7, 4: 11, 6: 6, 7.2: 24, 8: 8, 11.1: 4, 13: 4, 25.6: 1.2, 52.5: 0.3}
-_WINDOW_DAYS = {1: 3, 2: 9, 4: 22, 6: 22, 8: 18, 12: 5, 14: 10, 18: 5, 36: 5}
-_PERIOD_WEEKS = {1: 1, 2: 3, 4: 8, 8: 5, 13: 8, 26: 5, 52: 3}
-_RATES = {10: 6, 20: 10, 30: 67, 40: 17}
-_IMPOSSIBLE = 0.015
+TRADES = ("mechanic", "electrician", "lubricator", "instrumentation", "welder", "inspector", "hydraulics", "rigger")
+AREAS = ("crushing", "grinding", "flotation", "filtering", "stockyard", "utilities")
+ASSETS = ("Conveyor", "Pump", "Crusher", "Screen", "Mill", "Compressor", "Feeder", "Transformer", "Thickener", "Fan")
+TASKS = ("inspect", "lubricate", "service", "calibrate", "overhaul", "clean")
 
+# Each maps a value to its weight. They follow the real year, where most jobs are short and a few take days.
+DURATION_HOURS = {0.5: 6, 0.7: 6, 1: 9, 2: 11, 3: 7, 4: 11, 6: 6, 7.2: 24, 8: 8, 11.1: 4, 13: 4, 25.6: 1.2, 52.5: 0.3}
+WINDOW_DAYS = {1: 3, 2: 9, 4: 22, 6: 22, 8: 18, 12: 5, 14: 10, 18: 5, 36: 5}
+PERIOD_WEEKS = {1: 1, 2: 3, 4: 8, 8: 5, 13: 8, 26: 5, 52: 3}
+PENALTY_PER_HOUR = {10: 6, 20: 10, 30: 67, 40: 17}
 
-def _draw(rng: random.Random, weights: dict) -> float:
-    return rng.choices(list(weights), list(weights.values()))[0]
+OPENING_WEEKDAYS = (0, 0, 0, 1, 2)  # Most windows open on a Monday.
+CREW_SIZES = (2, 2, 2, 3)
+EMPTY_WINDOW_SHARE = 0.015  # The real plans, too, have jobs that cannot fit their windows.
+JOBS_PER_MACHINE = 25
+MOST_JOBS_PER_SKILL = 650  # on average; it sets the number of skills of a large plan
+SKILLS_PER_RANKING = 50  # The popularity of skills falls as in Zipf's law, and starts anew after so many.
+FEWEST_SERIES = 8  # No recurring job makes up much more than one in so many of a small plan's jobs.
 
-
-def _skill_name(index: int) -> str:
-    area, trade = divmod(index, len(_TRADES))
-    site, area = divmod(area, len(_AREAS))
-    return f"{_AREAS[area]} {_TRADES[trade]}" + (f" {site + 1}" if site else "")
+Value = TypeVar("Value")
 
 
 class Shape(Protocol):
-    """The generator's parameters. The problem's module gives their meanings and defaults."""
+    """The generator's parameters. `AnnualPlanShape` gives their meanings and defaults."""
 
     weeks: int
     skills: int | None
@@ -48,86 +55,171 @@ class Shape(Protocol):
     start: date | None
 
 
-def _with_rules(jobs: list[Job], rng: random.Random, shape: Shape) -> list[Job]:
-    """Some jobs get a crew, a job to follow on their machine, or a due date with two more weeks in which to be late."""
-    made: list[Job] = []
-    for job in jobs:
-        rules: dict[str, Any] = {}
-        if rng.random() < shape.chains and made:
-            first = made[-1]
-            rules = {
-                "after": (first.id,),
-                "machine": first.machine,
-                "earliest": first.earliest,
-                "latest": first.latest + 24,
-            }
-        if rng.random() < shape.crews:
-            crew = rng.choice((2, 2, 2, 3))
-            rules |= {"crew": crew, "penalty": job.penalty * crew}
-        job = job.model_copy(update=rules)
-        if rng.random() < shape.late:
-            job = job.model_copy(
-                update={"due": job.latest, "latest": job.latest + 336, "late_penalty": job.penalty // 4}
-            )
-        made.append(job)
-    return made
+class _Series(NamedTuple):
+    """A recurring job. Times are hours."""
 
-
-def _share_at_work(shifts: str | None) -> float:
-    off = calendar.merged(calendar.off_shift(shifts, None, 168)) if shifts else []
-    return sum(end - start for start, end in calendar.gaps(off, 0, 168)) / 168
+    task: str
+    skill: str
+    machine: str
+    duration: float
+    penalty: int
+    window_length: int
+    window_openings: range
 
 
 def generate(jobs: int, seed: int, shape: Shape) -> AnnualPlan:
-    """Recurring jobs on machines, a few skills that carry most of the work, and some windows that nothing fits."""
+    """A plan with so many `jobs`."""
     rng = random.Random(seed)
-    horizon = 168 * shape.weeks
-    skills = [_skill_name(i) for i in range(shape.skills or max(2, round(jobs**0.5 / 4), jobs // 650))]
-    popularity = [1 / (2 + i % 50) for i in range(len(skills))]
-    machines = [f"{_ASSETS[i % 10]} {i // 10 + 1:02}" for i in range(shape.machines or max(2, jobs // 25))]
-    made: list[Job] = []
-    series = 0
-    while len(made) < jobs:
-        series += 1
-        task, skill, machine = rng.choice(_TASKS), rng.choices(skills, popularity)[0], rng.choice(machines)
-        duration, period = _draw(rng, _DURATIONS), 168 * int(_draw(rng, _PERIOD_WEEKS))
-        width = min(24 * _draw(rng, _WINDOW_DAYS), period)
-        penalty = round(duration * _draw(rng, _RATES))
-        first = 168 * rng.randrange(min(period, horizon) // 168) + 24 * rng.choice((0, 0, 0, 1, 2))
-        for repeat, earliest in enumerate(range(first, horizon, period)[: min(jobs - len(made), 1 + jobs // 8)], 1):
-            made.append(
-                Job(
-                    id=f"{task}-{series}/{repeat}",
-                    skill=skill,
-                    machine=machine,
-                    earliest=earliest,
-                    latest=earliest + width * (rng.random() >= _IMPOSSIBLE),
-                    duration=duration,
-                    penalty=penalty,
-                    description=f"{task.capitalize()} {machine}" if shape.start else None,
-                )
-            )
-    made = _with_rules(made, random.Random(seed + 1), shape)
-    hours, largest_crew = Counter[str](), Counter[str]()
-    for job in made:
-        hours[job.skill] += math.ceil(job.duration) * job.teams_needed
-        largest_crew[job.skill] = max(largest_crew[job.skill], job.crew or 0)
-    hours_a_team = shape.load * horizon * _share_at_work(shape.shifts)
-    teams = [
-        Team(
-            id=f"{skill} team {number + 1}",
-            skills=(skill, *([rng.choice(skills)] if rng.random() < shape.second_skill else [])),
-            available_until=horizon,
-            cost=shape.team_cost,
-        )
-        for skill in skills
-        for number in range(max(largest_crew[skill], math.ceil(hours[skill] / hours_a_team)) + rng.randrange(2))
-    ]
+    rules_rng = random.Random(seed + 1)  # With its own draws, a rule can be added to otherwise the same jobs.
+    num_skills = shape.skills or max(2, round(jobs**0.5 / 4), jobs // MOST_JOBS_PER_SKILL)
+    num_machines = shape.machines or max(2, jobs // JOBS_PER_MACHINE)
+    skills = [_skill_name(i) for i in range(num_skills)]
+    machines = [_machine_name(i) for i in range(num_machines)]
+
+    plain_jobs = _recurring_jobs(jobs, skills, machines, shape, rng)
+    all_jobs = _with_plant_rules(plain_jobs, shape, rules_rng)
     return AnnualPlan(
         name=f"annual-plan-{jobs}-{seed}",
-        jobs=tuple(made),
-        teams=tuple(teams),
+        jobs=tuple(all_jobs),
+        teams=tuple(_teams_for(all_jobs, skills, shape, rng)),
         shifts=shape.shifts,
         origin=calendar.midnight(shape.start) if shape.start else None,
         pausable=shape.pausable or None,
     )
+
+
+def _skill_name(index: int) -> str:
+    """Each trade in each area, and then the same again at further sites."""
+    area_number, trade = divmod(index, len(TRADES))
+    site, area = divmod(area_number, len(AREAS))
+    name = f"{AREAS[area]} {TRADES[trade]}"
+    return f"{name} {site + 1}" if site else name
+
+
+def _machine_name(index: int) -> str:
+    number, asset = divmod(index, len(ASSETS))
+    return f"{ASSETS[asset]} {number + 1:02}"
+
+
+def _draw(weights: Mapping[Value, float], rng: random.Random) -> Value:
+    return rng.choices(list(weights), list(weights.values()))[0]
+
+
+def _recurring_jobs(
+    num_jobs: int, skills: list[str], machines: list[str], shape: Shape, rng: random.Random
+) -> list[Job]:
+    """Draws one series after another, and lists its repeats, until there are enough jobs."""
+    cumulative_popularity = list(accumulate(1 / (2 + i % SKILLS_PER_RANKING) for i in range(len(skills))))
+    most_repeats = 1 + num_jobs // FEWEST_SERIES
+    jobs: list[Job] = []
+    series_number = 0
+    while len(jobs) < num_jobs:
+        series_number += 1
+        series = _draw_series(skills, cumulative_popularity, machines, WEEK * shape.weeks, rng)
+        num_repeats = min(num_jobs - len(jobs), most_repeats)
+        for repeat, earliest in enumerate(series.window_openings[:num_repeats], 1):
+            has_empty_window = rng.random() < EMPTY_WINDOW_SHARE
+            job = Job(
+                id=f"{series.task}-{series_number}/{repeat}",
+                skill=series.skill,
+                machine=series.machine,
+                earliest=earliest,
+                latest=earliest if has_empty_window else earliest + series.window_length,
+                duration=series.duration,
+                penalty=series.penalty,
+                description=f"{series.task.capitalize()} {series.machine}" if shape.start else None,
+            )
+            jobs.append(job)
+    return jobs
+
+
+def _draw_series(
+    skills: list[str], cumulative_popularity: list[float], machines: list[str], horizon: int, rng: random.Random
+) -> _Series:
+    task = rng.choice(TASKS)
+    skill = rng.choices(skills, cum_weights=cumulative_popularity)[0]
+    machine = rng.choice(machines)
+    duration = _draw(DURATION_HOURS, rng)
+    period = WEEK * _draw(PERIOD_WEEKS, rng)
+    window_length = min(DAY * _draw(WINDOW_DAYS, rng), period)
+    penalty = round(duration * _draw(PENALTY_PER_HOUR, rng))
+    first_week = rng.randrange(min(period, horizon) // WEEK)
+    first_opening = WEEK * first_week + DAY * rng.choice(OPENING_WEEKDAYS)
+    return _Series(
+        task=task,
+        skill=skill,
+        machine=machine,
+        duration=duration,
+        penalty=penalty,
+        window_length=window_length,
+        window_openings=range(first_opening, horizon, period),
+    )
+
+
+def _with_plant_rules(plain_jobs: list[Job], shape: Shape, rng: random.Random) -> list[Job]:
+    """Gives some of the jobs a predecessor, a crew or a due date."""
+    jobs: list[Job] = []
+    for plain_job in plain_jobs:
+        job = plain_job
+        if rng.random() < shape.chains and jobs:
+            job = _following(job, predecessor=jobs[-1])
+        if rng.random() < shape.crews:
+            job = _with_crew(job, rng.choice(CREW_SIZES))
+        if rng.random() < shape.late:
+            job = _with_due_date(job)
+        jobs.append(job)
+    return jobs
+
+
+def _following(job: Job, predecessor: Job) -> Job:
+    """The job moves to its predecessor's machine and window, and gets one day more."""
+    changes = {
+        "after": (predecessor.id,),
+        "machine": predecessor.machine,
+        "earliest": predecessor.earliest,
+        "latest": predecessor.latest + DAY,
+    }
+    return job.model_copy(update=changes)
+
+
+def _with_crew(job: Job, crew: int) -> Job:
+    return job.model_copy(update={"crew": crew, "penalty": job.penalty * crew})
+
+
+def _with_due_date(job: Job) -> Job:
+    """The job is due where its window closed, and may be up to two weeks late for a quarter of its penalty."""
+    return job.model_copy(update={"due": job.latest, "latest": job.latest + 2 * WEEK, "late_penalty": job.penalty // 4})
+
+
+def _teams_for(jobs: list[Job], skills: list[str], shape: Shape, rng: random.Random) -> list[Team]:
+    """For each skill, enough teams for its largest crew and for its hours at the given load, and perhaps one more."""
+    team_hours = Counter[str]()
+    largest_crew = Counter[str]()
+    for job in jobs:
+        team_hours[job.skill] += math.ceil(job.duration) * job.teams_needed
+        largest_crew[job.skill] = max(largest_crew[job.skill], job.crew or 0)
+
+    horizon = WEEK * shape.weeks
+    hours_per_team = shape.load * horizon * _share_on_shift(shape.shifts)
+    teams = []
+    for skill in skills:
+        num_needed = max(largest_crew[skill], math.ceil(team_hours[skill] / hours_per_team))
+        num_spare = rng.randrange(2)
+        for number in range(1, num_needed + num_spare + 1):
+            has_second_skill = rng.random() < shape.second_skill
+            team = Team(
+                id=f"{skill} team {number}",
+                skills=(skill, rng.choice(skills)) if has_second_skill else (skill,),
+                available_until=horizon,
+                cost=shape.team_cost,
+            )
+            teams.append(team)
+    return teams
+
+
+def _share_on_shift(pattern: str | None) -> float:
+    """The share of a week's hours that lie within the shifts."""
+    if not pattern:
+        return 1.0
+    on_shift = calendar.gaps(calendar.off_shift(pattern, None, WEEK), 0.0, WEEK)
+    return sum(end - start for start, end in on_shift) / WEEK
