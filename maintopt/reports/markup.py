@@ -1,50 +1,84 @@
-"""Tables in Markdown and LaTeX, in which users' text stays text."""
+"""Tables in Markdown and LaTeX. A user's text is escaped, so that it is never read as markup."""
 
 import re
+from collections.abc import Iterable
 
 from maintopt.reports.figures import Grid
 
-ROWS_A_PAGE = 36
-_LATEX = {
+LATEX_ROWS_PER_PAGE = 36
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f]+")
+_MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]|~$&<>]")
+_LATEX_SPECIALS = re.compile(r"[\\~^<>|\[*&%$#_{}]|-(?=-)")
+# Each of the other specials only needs a backslash before it.
+_LATEX_ESCAPES = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    "[": "{[}",
+    "[": "{[}",  # At the start of a row, this and the next would be read as part of the \\ before them.
     "*": "{*}",
-    "-": "-{}",
-} | {letter: f"\\{letter}" for letter in "&%$#_{}"}
+    "-": "-{}",  # Two hyphens would be set as a dash.
+}
 
 
 def _one_line(text: str) -> str:
-    return re.sub(r"[\x00-\x1f\x7f]+", " ", text)
+    return _CONTROL_CHARACTERS.sub(" ", text)
+
+
+def _with_backslash(special: re.Match[str]) -> str:
+    return "\\" + special[0]
 
 
 def as_markdown(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]|~$&<>])", r"\\\1", _one_line(text))
+    return _MARKDOWN_SPECIALS.sub(_with_backslash, _one_line(text))
 
 
 def as_latex(text: str) -> str:
-    return re.sub(r"[\\~^<>|\[*&%$#_{}]|-(?=-)", lambda match: _LATEX[match[0]], _one_line(text))
+    def escape(special: re.Match[str]) -> str:
+        return _LATEX_ESCAPES.get(special[0]) or _with_backslash(special)
+
+    return _LATEX_SPECIALS.sub(escape, _one_line(text))
 
 
 def markdown_table(title: str, note: str, grid: Grid) -> str:
-    rule = ["---:" if column >= grid.first_number else "---" for column in range(len(grid.header))]
-    rows = [map(as_markdown, grid.header), rule, *(map(as_markdown, row) for row in grid.rows)]
-    return f"## {title}\n\n{as_markdown(note)}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    alignments = ["---:" if column >= grid.first_number else "---" for column in range(len(grid.header))]
+    lines = [f"## {title}", "", as_markdown(note), "", _markdown_row(grid.header), _markdown_row(alignments)]
+    lines += [_markdown_row(row) for row in grid.rows]
+    return "\n".join(lines) + "\n"
+
+
+def _markdown_row(cells: Iterable[str]) -> str:
+    return "| " + " | ".join(map(as_markdown, cells)) + " |"
 
 
 def latex_table(title: str, note: str, grid: Grid) -> str:
-    """It needs no package. A long table goes on over several pages."""
-    columns = "".join("r" if column >= grid.first_number else "l" for column in range(len(grid.header)))
-    header, *rows = (" & ".join(map(as_latex, row)) + r" \\" for row in (grid.header, *grid.rows))
-    pages = [rows[first : first + ROWS_A_PAGE] for first in range(0, max(len(rows), 1), ROWS_A_PAGE)]
+    """A table that needs no LaTeX package. A long one goes on over several pages."""
+    alignments = "".join("r" if column >= grid.first_number else "l" for column in range(len(grid.header)))
+    rows = [_latex_row(row) for row in grid.rows]
+    pages = [rows[first : first + LATEX_ROWS_PER_PAGE] for first in range(0, len(rows), LATEX_ROWS_PER_PAGE)]
     lines = []
-    for number, page in enumerate(pages):
-        caption = f"{title}, continued." if number else f"{title}. {as_latex(note)}"
-        lines += [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", rf"\begin{{tabular}}{{{columns}}}"]
-        lines += [r"\hline", header, r"\hline", *page, r"\hline", r"\end{tabular}", r"\end{table}"]
-        lines += [r"\clearpage"] * (len(pages) > 1)
-    return "\n".join([*lines, ""])
+    for number, rows_of_page in enumerate(pages or [[]]):
+        caption = f"{title}. {as_latex(note)}" if number == 0 else f"{title}, continued."
+        lines += [
+            r"\begin{table}",
+            r"\centering",
+            r"\caption{" + caption + "}",
+            r"\begin{tabular}{" + alignments + "}",
+            r"\hline",
+            _latex_row(grid.header),
+            r"\hline",
+            *rows_of_page,
+            r"\hline",
+            r"\end{tabular}",
+            r"\end{table}",
+        ]
+        if len(pages) > 1:
+            lines.append(r"\clearpage")
+    return "\n".join(lines) + "\n"
+
+
+def _latex_row(cells: Iterable[str]) -> str:
+    return " & ".join(map(as_latex, cells)) + r" \\"

@@ -1,29 +1,39 @@
-"""How a problem shows a valid schedule."""
+"""What each problem supplies to show a valid schedule: in a solution file, the terminal, a workbook and a report."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Generic
+from typing import Generic
 
 from maintopt.instances.base import AnyInstance, AnySchedule
 from maintopt.reports.figures import Section
 
-Details = dict[str, Any]
+Details = dict[str, object]  # a problem's own fields in a solution file, as JSON
+Row = dict[str, object]  # a row of a sheet, by the titles of its columns
 
 
-def _lists(instance: Any, schedule: Any, found: Details) -> dict[str, list[dict[str, Any]]]:
-    return {name: items for name, items in found.items() if isinstance(items, list)}
+def _no_sections(instance: object, schedule: object, details: Details) -> list[Section]:
+    return []
+
+
+def _sheet_for_each_list(instance: object, schedule: object, details: Details) -> dict[str, list[Row]]:
+    return {name: rows for name, rows in details.items() if isinstance(rows, list)}
 
 
 @dataclass(frozen=True)
 class Views(Generic[AnyInstance, AnySchedule]):
-    """`details` are further fields of the solution file, given the initial schedule and what the run has noted.
+    """One problem's functions. Each takes the instance and the schedule first."""
 
-    The others are given those details.
-    """
-
+    # The details. It is also given the initial schedule, if any, and the details that the method has noted.
     details: Callable[[AnyInstance, AnySchedule, AnySchedule | None, Details], Details]
-    rows: Callable[[AnyInstance, AnySchedule, Details], list[tuple[str, str]]]  # of the terminal summary
-    table: Callable[[AnyInstance, AnySchedule, Details], Iterable[dict[str, Any]]]  # of a spreadsheet
-    sections: Callable[[AnyInstance, AnySchedule, Details], list[Section]]  # of the HTML report
-    front: Callable[[AnyInstance, AnySchedule, Details], list[Section]] = lambda *_: []  # before the report's figures
-    sheets: Callable[[AnyInstance, AnySchedule, Details], dict[str, list[dict[str, Any]]]] = _lists  # of a workbook
+
+    # The others are also given all the details.
+    # The terminal's summary, as labels and values.
+    rows: Callable[[AnyInstance, AnySchedule, Details], list[tuple[str, str]]]
+    # The schedule, as the rows of a spreadsheet.
+    table: Callable[[AnyInstance, AnySchedule, Details], Iterable[Row]]
+    # The report's sections below its table of facts.
+    sections: Callable[[AnyInstance, AnySchedule, Details], list[Section]]
+    # The report's sections above its table of facts.
+    front: Callable[[AnyInstance, AnySchedule, Details], list[Section]] = _no_sections
+    # A workbook's further sheets, by name.
+    sheets: Callable[[AnyInstance, AnySchedule, Details], dict[str, list[Row]]] = _sheet_for_each_list

@@ -1,4 +1,4 @@
-"""The bundled annual plans."""
+"""The bundled annual plans: `example:four-jobs` and `example:plant`."""
 
 from maintopt.instances.annual_plan import AnnualPlan, Job, Team
 from maintopt.instances.annual_plan.generator import generate
@@ -7,15 +7,20 @@ from maintopt.problems.annual_plan.parameters import AnnualPlanShape
 
 def four_jobs() -> AnnualPlan:
     """Tables 2 and 3 of Coelho, Souza and Cota. They count inclusive periods, so `earliest` is their E - 1."""
-    rows = [("mechanic", 0, 6, 2, 10), ("mechanic", 2, 10, 3, 20), ("electric", 3, 9, 3, 10), ("electric", 0, 4, 2, 20)]
-    jobs = tuple(
-        Job(id=str(number), skill=skill, machine="A", earliest=earliest, latest=latest, duration=hours, penalty=penalty)
-        for number, (skill, earliest, latest, hours, penalty) in enumerate(rows, 1)
+    jobs = (
+        Job(id="1", skill="mechanic", machine="A", earliest=0, latest=6, duration=2, penalty=10),
+        Job(id="2", skill="mechanic", machine="A", earliest=2, latest=10, duration=3, penalty=20),
+        Job(id="3", skill="electric", machine="A", earliest=3, latest=9, duration=3, penalty=10),
+        Job(id="4", skill="electric", machine="A", earliest=0, latest=4, duration=2, penalty=20),
     )
-    teams = tuple(Team(id=f"T{n}", skills=(s,), available_until=10) for n, s in enumerate(("mechanic", "electric"), 1))
+    teams = (
+        Team(id="T1", skills=("mechanic",), available_until=10),
+        Team(id="T2", skills=("electric",), available_until=10),
+    )
     return AnnualPlan(name="four-jobs", jobs=jobs, teams=teams)
 
 
 def plant() -> AnnualPlan:
+    """A generated quarter of a year, with busy teams that are worth saving."""
     shape = AnnualPlanShape(weeks=13, skills=14, load=0.55, team_cost=100, second_skill=0.15)
-    return generate(2000, 1, shape).model_copy(update={"name": "plant"})
+    return generate(jobs=2000, seed=1, shape=shape).model_copy(update={"name": "plant"})

@@ -1,1 +1,1 @@
-"""How annual plans are shown."""
+"""How annual plans are shown. `views` names the function behind each kind of output."""

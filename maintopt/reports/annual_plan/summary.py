@@ -1,108 +1,65 @@
-"""What a solution file and the terminal say of an annual plan."""
+"""The terminal's summary of an annual plan, which is also the report's table of facts."""
 
 from collections import Counter
-from datetime import date
-from typing import Any
+from collections.abc import Iterator
 
-from maintopt.formats.annual_plan.tables import as_limit
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
-from maintopt.instances.annual_plan.calendar import to_moment
-from maintopt.instances.base import TOLERANCE
-from maintopt.reports.annual_plan.troubles import left_out
-from maintopt.reports.annual_plan.work import Work
-from maintopt.validation.annual_plan.reasons import Reasons
-from maintopt.validation.verdict import show
+from maintopt.reports.annual_plan.details import Change, PlanDetails
+from maintopt.reports.annual_plan.wording import change_word, left_out_word, time_text
+from maintopt.reports.annual_plan.workload import Workload, teams_in_use
+from maintopt.reports.views import Details
+
+MOST_MOVES_SHOWN = 10
+
+Line = tuple[str, str]  # a label and its value
 
 
-def when(instance: AnnualPlan, hours: float, *, closing: bool = False) -> str:
-    """A `closing` midnight is the day that it ends."""
-    if instance.origin is None:
-        return show(hours)
-    if closing and type(day := as_limit(instance, hours, "due")) is date:
-        return str(day)
-    return to_moment(hours, instance.origin).isoformat(" ", "seconds").removesuffix(":00")
-
-
-def change_word(instance: AnnualPlan, change: str) -> str:
-    return left_out(instance) if change == "outsourced" else change
-
-
-def details(
-    instance: AnnualPlan, schedule: Schedule, initial: Schedule | None, noted: dict[str, Any]
-) -> dict[str, Any]:
-    reasons = Reasons(instance, schedule, noted.get("frozen_at"))
-    found: dict[str, Any] = {
-        "outsourced": [
-            {"job": name, "penalty": reasons.jobs[name].penalty, "reason": reason}
-            for name, reason in reasons.left_out().items()
-        ]
-    }
-    if any(job.due is not None for job in instance.jobs):
-        found["late"] = [
-            {"job": name, "late_penalty": reasons.jobs[name].late_penalty or 0.0, "reason": reason}
-            for name, reason in reasons.late().items()
-        ]
-    found |= {name: str(day) for name in ("today", "until") if (day := getattr(instance, name))}
-    if instance._notes.unestimated:
-        found["unestimated"] = instance._notes.unestimated
-    if initial is not None:
-        found["changes"] = _changes(instance, schedule, initial)
-    return found
-
-
-def _changes(instance: AnnualPlan, schedule: Schedule, initial: Schedule) -> list[dict[str, Any]]:
-    known = {job.id for job in instance.jobs}
-    before, after = ({entry.job: entry for entry in plan.jobs} for plan in (initial, schedule))
-    changes = []
-    for job in before | after:
-        old, new = before.get(job), after.get(job)
-        if old and new and set(old.teams) == set(new.teams) and abs(old.start - new.start) <= TOLERANCE:
-            continue
-        if new:
-            kind = "moved" if old else "added"
-        else:
-            kind = "outsourced" if job in known else "removed"
-        places = {
-            key: f"{' + '.join(e.teams)} at {when(instance, e.start)}" for key, e in (("from", old), ("to", new)) if e
-        }
-        changes.append({"job": job, "change": kind, **places})
-    return changes
-
-
-def _tally(entries: list[dict[str, Any]]) -> str:
-    reasons = Counter(entry["reason"] for entry in entries).most_common()
-    listed = ", ".join(f"{count:,} {reason}" if reasons[1:] else reason for reason, count in reasons)
-    return f"{len(entries):,} ({listed})" if entries else "none"
-
-
-def rows(instance: AnnualPlan, schedule: Schedule, found: dict[str, Any]) -> list[tuple[str, str]]:
-    missing = found["outsourced"] + [{"reason": "no estimate"}] * len(found.get("unestimated", ()))
-    planned, available = Work(instance, schedule).hours()
-    lines = [("jobs planned", f"{len(schedule.jobs):,} of {len(schedule.jobs) + len(missing):,}")]
-    if "late" in found:
-        lines += [
-            ("jobs on time", f"{len(schedule.jobs) - len(found['late']):,}"),
-            ("jobs late", _tally(found["late"])),
-        ]
-    lines += [
-        (f"jobs {left_out(instance)}", _tally(missing)),
-        ("hours planned", f"{planned:,.0f} of {available:,.0f} available"),
-        (
-            "teams used",
-            f"{len({name for entry in schedule.jobs for name in entry.teams}):,} of {len(instance.teams):,}",
-        ),
-    ]
+def summary_rows(instance: AnnualPlan, schedule: Schedule, details: Details) -> list[Line]:
+    plan = PlanDetails.model_validate(details)
+    lines = [*_job_counts(instance, schedule, plan), *_use_of_teams(instance, schedule)]
     if instance.origin is not None and schedule.jobs:
         starts = [entry.start for entry in schedule.jobs]
-        lines.append(("starts", f"from {when(instance, min(starts))} to {when(instance, max(starts))}"))
-    if "expected_cost" in found:
-        setting = f"policy {found['policy']}, deviation {found['deviation']:g}"
-        lines.append(("expected cost", f"{found['expected_cost']:,.1f} ({setting})"))
-    if "frozen_before" in found:
-        lines.append(("frozen", f"before {found['frozen_before']}; the bound is for plans that keep that past"))
-    if "changes" in found:
-        kinds = Counter(change_word(instance, change["change"]) for change in found["changes"])
-        lines.append(("changes", ", ".join(f"{count:,} {kind}" for kind, count in kinds.items()) or "none"))
-        moved = [change for change in found["changes"] if change["change"] == "moved"]
-        lines += [("", f"{change['job']}: {change['from']} -> {change['to']}") for change in moved[:10]]
+        lines.append(("starts", f"from {time_text(instance, min(starts))} to {time_text(instance, max(starts))}"))
+    if plan.expected_cost is not None:
+        setting = f"policy {plan.policy}, deviation {plan.deviation:g}"
+        lines.append(("expected cost", f"{plan.expected_cost:,.1f} ({setting})"))
+    if plan.frozen_before is not None:
+        lines.append(("frozen", f"before {plan.frozen_before}; the bound is for plans that keep that past"))
+    if plan.changes is not None:
+        lines += _change_lines(instance, plan.changes)
     return lines
+
+
+def _job_counts(instance: AnnualPlan, schedule: Schedule, plan: PlanDetails) -> Iterator[Line]:
+    num_planned = len(schedule.jobs)
+    reasons_left_out = [entry.reason.value for entry in plan.outsourced] + ["no estimate"] * len(plan.unestimated)
+    yield "jobs planned", f"{num_planned:,} of {num_planned + len(reasons_left_out):,}"
+    if plan.late is not None:
+        yield "jobs on time", f"{num_planned - len(plan.late):,}"
+        yield "jobs late", _tally([entry.reason.value for entry in plan.late])
+    yield f"jobs {left_out_word(instance)}", _tally(reasons_left_out)
+
+
+def _tally(reasons: list[str]) -> str:
+    """Such as "3 (teams full)", or "3 (2 teams full, 1 machine full)"."""
+    counts = Counter(reasons)
+    if not counts:
+        return "none"
+    if len(counts) == 1:
+        return f"{len(reasons):,} ({reasons[0]})"
+    listed = ", ".join(f"{count:,} {reason}" for reason, count in counts.most_common())
+    return f"{len(reasons):,} ({listed})"
+
+
+def _use_of_teams(instance: AnnualPlan, schedule: Schedule) -> Iterator[Line]:
+    workload = Workload(instance, schedule)
+    yield "hours planned", f"{workload.hours_planned():,.0f} of {workload.hours_available():,.0f} available"
+    yield "teams used", f"{len(teams_in_use(instance, schedule)):,} of {len(instance.teams):,}"
+
+
+def _change_lines(instance: AnnualPlan, changes: list[Change]) -> Iterator[Line]:
+    counts = Counter(change_word(instance, change["change"]) for change in changes)
+    yield "changes", ", ".join(f"{count:,} {kind}" for kind, count in counts.items()) or "none"
+    moves = [change for change in changes if change["change"] == "moved"]
+    for move in moves[:MOST_MOVES_SHOWN]:
+        yield "", f"{move['job']}: {move['from']} -> {move['to']}"
