@@ -1,3 +1,5 @@
+"""Replanning from an earlier plan, and pins that are valid only within the tolerance."""
+
 from datetime import datetime
 
 import openpyxl
@@ -5,7 +7,11 @@ import pytest
 
 import maintopt
 from maintopt.instances.annual_plan import AnnualPlan
+from maintopt.problems.annual_plan.pins import eased
+from maintopt.problems.annual_plan.replan import freeze
+from maintopt.validation.annual_plan.checker import check, only_pins
 from tests.support import as_data, cli_json
+from tests.validation import annual_plans as tiny
 
 
 def job(name, earliest, latest, duration=8, **fields):
@@ -44,6 +50,47 @@ def test_replanning_keeps_the_past_and_moves_only_what_it_must(tmp_path):
     starts = {row[0]: row[2] for row in openpyxl.load_workbook(tmp_path / "new.xlsx")["schedule"].values}
     assert starts["a"] == datetime(2027, 3, 1, 8) and starts["c"] >= datetime(2027, 3, 3) and starts["past"] is None
     assert cli_json("check", "now.xlsx", "new.xlsx", cwd=tmp_path)["objective"] == 51
+
+
+def pinned_starts(instance):
+    return {job.id: job.pinned.start for job in instance.jobs if job.pinned}
+
+
+def test_a_job_that_ran_long_pushes_the_next_ones_and_perhaps_out_of_the_past():
+    # Each was planned with 2 hours, but `a` took 4. So `b` began at 4, and `c` cannot have begun before 5.
+    instance = tiny.plan(tiny.job("a", 4), tiny.job("b", 2), tiny.job("c", 2))
+    frozen = freeze(instance, tiny.schedule(a=("A", 0), b=("A", 2), c=("A", 4)), moment=5).instance
+    assert pinned_starts(frozen) == {"a": 0, "b": 4}
+    assert frozen.jobs[2].earliest == 5
+
+
+def test_a_job_whose_past_breaks_a_rule_is_planned_anew_with_its_successor():
+    instance = tiny.plan(tiny.job("a", 2, earliest=1), tiny.job("b", 2, after=["a"]), tiny.job("c", 2))
+    brief = freeze(instance, tiny.schedule(a=("A", 0), b=("A", 2), c=("B", 0)), moment=5)
+    assert pinned_starts(brief.instance) == {"c": 0}
+    assert brief.warnings == (
+        "job a cannot stay where it began, and is planned anew: job a starts 1 before its window opens",
+        "job b cannot stay where it began, and is planned anew: job b comes after job a, which is not planned",
+    )
+
+
+def test_a_users_pin_wins_over_the_past_with_a_warning():
+    instance = tiny.plan(tiny.job("a", 2, pinned=tiny.pin("A", 9)))
+    brief = freeze(instance, tiny.schedule(a=("A", 0)), moment=5)
+    assert pinned_starts(brief.instance) == {"a": 9}
+    assert "goes to its pin" in brief.warnings[0]
+
+
+def test_the_past_of_a_team_that_is_gone_cannot_be_frozen():
+    with pytest.raises(maintopt.InputError, match="by team X, which the instance no longer has"):
+        freeze(tiny.plan(tiny.job("a", 2)), tiny.schedule(a=("X", 0)), moment=5)
+
+
+def test_pins_that_overlap_by_a_little_more_than_the_tolerance_are_eased_apart():
+    # They overlap by 1.5e-6. The second may move by 1e-6, and needs only a little over 0.5e-6.
+    instance = tiny.plan(tiny.job("a", 2, pinned=tiny.pin("A", 0)), tiny.job("b", 2, pinned=tiny.pin("A", 2 - 1.5e-6)))
+    assert not check(instance, only_pins(instance)).feasible
+    assert check(instance, only_pins(eased(instance))).feasible
 
 
 def test_a_few_new_jobs_move_few_others():

@@ -8,7 +8,8 @@ from playwright.sync_api import sync_playwright
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not path:
         pytest.skip("Chromium is not on PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
@@ -16,12 +17,24 @@ def browser():
 
 @pytest.fixture
 def show(browser, tmp_path):
-    page, troubles = browser.new_page(timezone_id="America/Sao_Paulo", viewport={"width": 1300, "height": 1500}), []
-    page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
-    page.on("pageerror", lambda error: troubles.append(error))
-    page.on(
-        "request", lambda request: request.url.startswith(("file:", "data:", "blob:")) or troubles.append(request.url)
-    )
+    """Opens a report, and returns the page. The time zone is not UTC, so that a time which it shifts would show."""
+    page = browser.new_page(timezone_id="America/Sao_Paulo", viewport={"width": 1300, "height": 1500})
+    faults = []
+
+    def on_console(message):
+        if message.type == "error":
+            faults.append(message.text)
+
+    def on_error(error):
+        faults.append(error)
+
+    def on_request(request):
+        if not request.url.startswith(("file:", "data:", "blob:")):
+            faults.append(request.url)
+
+    page.on("console", on_console)
+    page.on("pageerror", on_error)
+    page.on("request", on_request)
 
     def show(report):
         report.write_html(tmp_path / "report.html")
@@ -32,4 +45,4 @@ def show(browser, tmp_path):
 
     yield show
     page.close()
-    assert not troubles
+    assert not faults

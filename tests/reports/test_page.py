@@ -43,18 +43,18 @@ def test_a_large_dated_plan_shows_its_jobs_once_zoomed(show):
 def test_an_invalid_schedule_shows_its_broken_rules(show):
     plan = SMALL["annual-plan"]()
     page = show(maintopt.plot(plan, maintopt.certify(plan, {"jobs": [{"job": NAME, "team": "T1", "start": 0}]})))
-    assert page.inner_text(
-        "h1"
-    ) == "invalid: 1 broken rule" and f"job {NAME} is not in the instance" in page.inner_text("body")
+    assert page.inner_text("h1") == "invalid: 1 broken rule"
+    assert f"job {NAME} is not in the instance" in page.inner_text("body")
 
 
 def test_a_claim_is_not_shown_for_another_instance():
-    result = maintopt.solve(park := SMALL["weibull"]())
-    other = park.model_copy(update={"machines": tuple(m.model_copy(update={"age": 0.0}) for m in park.machines)})
-    assert maintopt.plot(park, result).headline.startswith("optimal") and maintopt.plot(
-        other, result
-    ).headline.startswith("valid")
-    assert maintopt.plot(park, result)._repr_html_().startswith("<iframe srcdoc=")
+    instance = SMALL["weibull"]()
+    result = maintopt.solve(instance)
+    new_machines = tuple(machine.model_copy(update={"age": 0.0}) for machine in instance.machines)
+    other = instance.model_copy(update={"machines": new_machines})
+    assert maintopt.plot(instance, result).headline.startswith("optimal")
+    assert maintopt.plot(other, result).headline.startswith("valid")
+    assert maintopt.plot(instance, result)._repr_html_().startswith("<iframe srcdoc=")
 
 
 def test_names_stay_text_in_markdown_and_latex():

@@ -21,7 +21,8 @@ A5,Paint rails,,MECH,,1,4,,,
 
 @pytest.fixture(scope="module")
 def result(tmp_path_factory):
-    (export := tmp_path_factory.mktemp("plant") / "orders.csv").write_text(ORDERS)
+    export = tmp_path_factory.mktemp("plant") / "orders.csv"
+    export.write_text(ORDERS)
     return maintopt.solve(maintopt.read(export, today="2027-03-01", until="2027-03-14"))
 
 
@@ -33,9 +34,8 @@ def test_the_report_opens_with_what_a_planner_asks(show, result):
     page = show(maintopt.plot(result.instance, result))
     tiles = [" ".join(text.split()) for text in page.locator(".tiles div").all_inner_texts()]
     assert tiles == ["2 jobs on time", "1 late", "2 not planned", "24 h planned, of 160 h available"]
-    assert (
-        "proven" in page.inner_text(".tiles + p") and page.locator("h2").first.inner_text() == "How the file was read"
-    )
+    assert "proven" in page.inner_text(".tiles + p")
+    assert page.locator("h2").first.inner_text() == "How the file was read"
     assert "outsourced" not in page.inner_text("body") and page.locator("b").count() == 0
     assert page.locator(".load td").first.inner_text().split() == ["22", "/", "80", "22", "due"]
     assert page.locator(".grid td:first-child").all_inner_texts() == ["A4", "A2", "A5"]
@@ -70,12 +70,8 @@ def test_the_workbook_has_dates_and_text_and_reads_back_after_editing(result, tm
         assert all(cell.data_type != "f" for row in sheet for cell in row)
     header, *rows = book["schedule"].values
     first = dict(zip(header, rows[0], strict=True))
-    assert (first["description"], first["Area"], first["start"], first["late"]) == (
-        TEXT,
-        TEXT,
-        datetime(2027, 3, 1, 8),
-        "late",
-    )
+    assert first["description"] == first["Area"] == TEXT
+    assert (first["start"], first["late"]) == (datetime(2027, 3, 1, 8), "late")
     assert sum(row[4] for row in list(book["week by team"].values)[1:]) == 24
     book["schedule"].cell(4, header.index("start") + 1, datetime(2027, 3, 15, 9))
     book.save(tmp_path / "plan.xlsx")

@@ -28,11 +28,18 @@ PLAN = AnnualPlan(
 BLOCKS = {"machines": [{"machine": "M", "blocks": [["a"], ["b"]]}, {"machine": "N", "blocks": [["c"]]}]}
 STOP = {"machine": "M", "before": "b", "activities": ["A", "B"]}
 VISITS = [{"technician": "T", "start": 2}, {"technician": "T", "start": 20}]
+# By problem: an instance, a valid schedule, and its objective.
 CASES = {
     "annual-plan": (
         PLAN,
-        {"jobs": [{"job": j, "team": t, "start": s} for j, t, s in (("a", "T", 1), ("b", "U", 3), ("c", "U", 7))]},
-        2,
+        {
+            "jobs": [
+                {"job": "a", "team": "T", "start": 1},
+                {"job": "b", "team": "U", "start": 3},
+                {"job": "c", "team": "U", "start": 7},
+            ]
+        },
+        2,  # Two teams are used, and nothing is outsourced.
     ),
     "deterioration": (
         Deterioration(
@@ -48,7 +55,7 @@ CASES = {
                 {"id": name, "shape": 2, "scale": 10, "maintenance_time": 3, "repair_time": 4, "age": 5}
                 for name in "MN"
             ],
-            jobs=[{"id": name, "duration": 5, "release": 20 * (name == "b")} for name in "abc"],
+            jobs=[{"id": name, "duration": 5, "release": 20 if name == "b" else 0} for name in "abc"],
         ),
         BLOCKS,
         20 + 3 + 5 + 4 * 0.25,
@@ -77,6 +84,7 @@ CASES = {
         0.25 * 3 + 0.75 * (1 + 3),
     ),
 }
+# A problem, one of its rules, and the change to its valid schedule that breaks it: a path, and a new value.
 BREAKS = [
     ("annual-plan", "unknown-job", ("jobs", 0, "job"), "x"),
     ("annual-plan", "duplicate-job", ("jobs", 0, "job"), "b"),
@@ -137,7 +145,8 @@ def test_the_objective_is_the_one_worked_out_from_the_rules(name):
 @pytest.mark.parametrize(("name", "rule", "path", "value"), BREAKS)
 def test_each_break_is_named(name, rule, path, value):
     instance, schedule, _ = CASES[name]
-    part = schedule = copy.deepcopy(schedule)
+    schedule = copy.deepcopy(schedule)
+    part = schedule
     for key in path[:-1]:
         part = part[key]
     part[path[-1]] = value
@@ -146,6 +155,6 @@ def test_each_break_is_named(name, rule, path, value):
 
 
 def test_a_violation_has_its_jobs_resource_and_amount():
-    schedule = {"jobs": [{"job": j, "team": "U", "start": s} for j, s in (("b", 6.5), ("c", 7))]}
+    schedule = {"jobs": [{"job": "b", "team": "U", "start": 6.5}, {"job": "c", "team": "U", "start": 7}]}
     (violation,) = maintopt.check(PLAN, schedule).violations
     assert (violation.jobs, violation.resource, violation.amount) == (("b", "c"), "U", 1.5)
