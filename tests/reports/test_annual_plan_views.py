@@ -1,7 +1,9 @@
 """The figures and the words of an annual plan's summary and workbook."""
 
+from maintopt.reports.annual_plan.troubles import ADVICE
 from maintopt.reports.annual_plan.views import VIEWS
 from maintopt.reports.annual_plan.workload import WeekLoad, Workload
+from maintopt.validation.annual_plan.reasons import Reason
 from tests.validation.annual_plans import SHIFTS, job, plan, schedule
 
 
@@ -53,3 +55,13 @@ def test_the_costliest_trouble_comes_first_with_its_remedy():
         ("crowd", 50, "It needs 3 teams of fitter, and there are fewer.", "A smaller crew, or another team."),
         ("late", 5, "It was overdue when the plan began.", "A new due date."),
     ]
+
+
+def test_a_job_behind_one_that_never_fits_is_not_said_to_have_room():
+    instance = plan(job("long", 200), job("next", 1, after=["long"]))
+    _, row = sheets(instance, schedule())["late and unplanned"]
+    assert row["why"] == "It waits for long, and no plan can hold all the work that comes before it."
+
+
+def test_every_reason_has_its_advice():
+    assert set(ADVICE) == set(Reason)

@@ -51,7 +51,10 @@ ADVICE = {
         why="{machine} is not available when it could be done.",
         remedy="A shorter downtime, or a later date.",
     ),
-    Reason.PREDECESSOR_NEVER_FITS: _USE_THE_ROOM,
+    Reason.PREDECESSOR_NEVER_FITS: Advice(
+        why="It waits for {after}, and no plan can hold all the work that comes before it.",
+        remedy="Letting that work in.",
+    ),
     Reason.WINDOW_HAS_PASSED: Advice(
         why="Its window has passed.",
         remedy="A new date.",
