@@ -74,6 +74,14 @@ def test_a_job_whose_past_breaks_a_rule_is_planned_anew_with_its_successor():
     )
 
 
+def test_a_job_that_an_export_still_lists_was_not_done_before_its_day():
+    # The export is from Tuesday, which begins at hour 24. So Monday's job is still open, and Tuesday's has begun.
+    instance = tiny.plan(tiny.job("a", 2), tiny.job("b", 2), origin="2027-03-01T00:00", today="2027-03-02")
+    frozen = freeze(instance, tiny.schedule(a=("A", 8), b=("A", 32)), moment="2027-03-03").instance
+    assert pinned_starts(frozen) == {"b": 32}
+    assert frozen.jobs[0].earliest == 48
+
+
 def test_a_users_pin_wins_over_the_past_with_a_warning():
     instance = tiny.plan(tiny.job("a", 2, pinned=tiny.pin("A", 9)))
     brief = freeze(instance, tiny.schedule(a=("A", 0)), moment=5)
@@ -106,6 +114,7 @@ def test_a_few_new_jobs_move_few_others():
         ({}, "needs --initial"),
         ({"initial": {"jobs": []}, "freeze_before": "2027-03-01"}, "has no dates"),
         ({"initial": {"jobs": []}, "freeze_before": "soon"}, "should be a date"),
+        ({"initial": {"jobs": []}, "freeze_before": 1e10}, "is out of range"),
     ],
 )
 def test_a_freeze_that_cannot_be_done_is_refused(options, message):

@@ -3,7 +3,7 @@
 from maintopt.reports.annual_plan.troubles import ADVICE
 from maintopt.reports.annual_plan.views import VIEWS
 from maintopt.reports.annual_plan.workload import WeekLoad, Workload
-from maintopt.validation.annual_plan.reasons import Reason
+from maintopt.validation.annual_plan.reason_names import Reason
 from tests.validation.annual_plans import SHIFTS, job, plan, schedule
 
 

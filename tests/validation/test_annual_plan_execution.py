@@ -49,6 +49,13 @@ def test_a_job_goes_round_a_pinned_one(execute):
     assert execute(instance, planned, [1.5, 1], [2, 1]) == ([0, 100], [0.5, 0])
 
 
+def test_a_job_waits_for_its_machine_but_one_that_takes_no_time_does_not(execute):
+    # With 3 hours, `a` does not fit before the downtime from 2 to 6, and would end at 9.
+    jobs = [job("a", 2, latest=8, machine="M"), job("look", 0, latest=4, machine="M")]
+    instance = plan(*jobs, machines=[{"id": "M", "unavailable": [(2, 6)]}])
+    assert execute(instance, schedule(a=("A", 0), look=("A", 3)), [1, 1], [1.5, 1]) == ([0, 100], [0.5, 0])
+
+
 def test_a_job_must_end_before_its_pinned_successor_starts(execute):
     instance = plan(job("a", 2), job("pinned", 2, after=["a"], pinned=pin("B", 3)))
     planned = schedule(a=("A", 0), pinned=("B", 3))

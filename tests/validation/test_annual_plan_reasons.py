@@ -3,8 +3,8 @@
 import pytest
 
 from maintopt.validation.annual_plan.checker import check
-from maintopt.validation.annual_plan.explanation import Explanation
-from maintopt.validation.annual_plan.reasons import Reason
+from maintopt.validation.annual_plan.reason_names import Reason
+from maintopt.validation.annual_plan.reasons import Reasons
 from tests.validation.annual_plans import SHIFTS, job, pin, plan, schedule, team
 
 ONE_TEAM = [team("A")]
@@ -14,8 +14,8 @@ DOWN_ON_MONDAY = [{"id": "M", "unavailable": [(0, 24)]}]
 def reason_for_x(instance, now=None, **places):
     """Why the job `x` is left out or late, with the other jobs at their places."""
     assert check(instance, schedule(**places)).feasible
-    explanation = Explanation(instance, schedule(**places), now)
-    return {job.id: reason for job, reason in explanation.left_out() + explanation.late()}["x"]
+    reasons = Reasons(instance, schedule(**places), now)
+    return {job.id: reason for job, reason in reasons.left_out() + reasons.late()}["x"]
 
 
 @pytest.mark.parametrize(

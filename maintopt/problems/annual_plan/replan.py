@@ -20,7 +20,7 @@ from maintopt.validation.annual_plan.pins import with_pins
 from maintopt.validation.verdict import Violation
 
 
-def freeze(instance: AnnualPlan, initial: Schedule, moment: object) -> Brief[AnnualPlan]:
+def freeze(instance: AnnualPlan, initial: Schedule, moment: date | float | str) -> Brief[AnnualPlan]:
     """The instance with the past of the `initial` plan fixed. `moment` is a date or a number of hours, or either as text.
 
     A plan must be valid, so a job whose place in the past now breaks a rule is planned anew, with a warning.
@@ -42,7 +42,7 @@ def freeze(instance: AnnualPlan, initial: Schedule, moment: object) -> Brief[Ann
     )
 
 
-def _as_hours(instance: AnnualPlan, moment: object) -> float:
+def _as_hours(instance: AnnualPlan, moment: date | float | str) -> float:
     option = f"--freeze-before {moment}"
     try:
         parsed = _parse_moment(moment)
@@ -63,7 +63,7 @@ def _as_hours(instance: AnnualPlan, moment: object) -> float:
     return hours
 
 
-def _parse_moment(moment: object) -> date | float:
+def _parse_moment(moment: date | float | str) -> date | float:
     """It is read as a spreadsheet's cell would be."""
     day_and_month_order = min(cells.date_orders([moment]), default=None)
     day = cells.as_date(moment, day_and_month_order)

@@ -9,8 +9,8 @@ from maintopt.instances.annual_plan import AnnualPlan, Assignment, Schedule
 from maintopt.instances.base import TOLERANCE
 from maintopt.reports.annual_plan.wording import time_text
 from maintopt.reports.views import Details
-from maintopt.validation.annual_plan.explanation import Explanation
-from maintopt.validation.annual_plan.reasons import Reason
+from maintopt.validation.annual_plan.reason_names import Reason
+from maintopt.validation.annual_plan.reasons import Reasons
 
 # "job"; "change", which is added, moved, outsourced or removed; and the places "from" and "to", where it has them.
 Change = dict[str, str]
@@ -56,15 +56,16 @@ class PlanDetails(_Part):
 
 def plan_details(instance: AnnualPlan, schedule: Schedule, initial: Schedule | None, noted: Details) -> Details:
     frozen_at = noted.get("frozen_at")
-    explanation = Explanation(instance, schedule, now=frozen_at if isinstance(frozen_at, float | int) else None)
+    now = frozen_at if isinstance(frozen_at, float | int) else None
+    reasons = Reasons(instance, schedule, now)
     details: Details = {}
     details["outsourced"] = [
-        {"job": job.id, "penalty": job.penalty, "reason": reason.value} for job, reason in explanation.left_out()
+        {"job": job.id, "penalty": job.penalty, "reason": reason.value} for job, reason in reasons.left_out()
     ]
     if any(job.due is not None for job in instance.jobs):
         details["late"] = [
             {"job": job.id, "late_penalty": job.late_penalty or 0.0, "reason": reason.value}
-            for job, reason in explanation.late()
+            for job, reason in reasons.late()
         ]
     if instance.today:
         details["today"] = str(instance.today)

@@ -7,7 +7,7 @@ from maintopt.reports.annual_plan.details import PlanDetails
 from maintopt.reports.annual_plan.wording import left_out_word
 from maintopt.reports.annual_plan.workload import team_hours
 from maintopt.reports.terminal import figure
-from maintopt.validation.annual_plan.reasons import Reason
+from maintopt.validation.annual_plan.reason_names import Reason
 
 
 class Advice(NamedTuple):

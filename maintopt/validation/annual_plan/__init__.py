@@ -7,7 +7,7 @@
 | `pins` | whether the pins leave any valid plan |
 | `room` | whether some crew has time for a job |
 | `obstacles` | why a job fits into no plan |
-| `explanation` | why a given plan leaves a job out, or does it late |
-| `reasons` | the words for all these reasons |
+| `reasons` | why a given plan leaves a job out, or does it late |
+| `reason_names` | the words for all these reasons |
 | `execution` | what becomes of a plan when durations stray |
 """

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from maintopt.instances.annual_plan import Job, Team
 from maintopt.instances.annual_plan.calendar import WEEK, Calendar
-from maintopt.validation.annual_plan.reasons import Reason
+from maintopt.validation.annual_plan.reason_names import Reason
 from maintopt.validation.annual_plan.room import NO_PERIODS, Availability, Candidates, RoomFinder, hours_needed
 from maintopt.validation.annual_plan.timing import Timing
 
