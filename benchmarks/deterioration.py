@@ -16,7 +16,9 @@ def groups(seconds: float = 2) -> None:
         total = sum(run.objective for run in runs if run.instance.startswith(f"{known['group']}_"))
         savings.append(100 * (1 - total / float(known["published_best_sum"])))
         row(known["group"], total, known["published_best_sum"], savings[-1])
-    target(f"each group is below the published sum, by at least {min(savings):.2f} %", (s > 0 for s in savings))
+    target(
+        f"each group is below the published sum, by at least {min(savings):.2f} %", (saving > 0 for saving in savings)
+    )
     print(f"below on average: {fmean(savings):.2f} %")
 
 
@@ -38,7 +40,8 @@ def gaps(seconds: float = 10) -> None:
     header("instance", "objective", "bound", "gap %", "s")
     for run in runs:
         row(run.instance, run.objective, run.bound, 100 * run.gap, run.seconds)
-    mean, worst = 100 * fmean(run.gap for run in runs), 100 * max(run.gap for run in runs)
+    mean = 100 * fmean(run.gap for run in runs)
+    worst = 100 * max(run.gap for run in runs)
     target(f"mean gap at most 0.15 %: {mean:.3f} %", mean <= 0.15)
     target(f"worst gap at most 0.4 %: {worst:.3f} %", worst <= 0.4)
 

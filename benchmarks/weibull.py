@@ -30,25 +30,21 @@ def plastics(seconds: float = 10) -> None:
     header("seed", "objective", "bound", "status", "s")
     for run in runs:
         row(run.seed, run.objective, run.bound, run.status, run.seconds)
-    target(
-        "at most 1206.25, with a gap of at most 0.25 %",
-        (r.objective <= 1206.25 and r.bound >= 0.9975 * r.objective for r in runs),
-    )
+    is_met = (run.objective <= 1206.25 and run.bound >= 0.9975 * run.objective for run in runs)
+    target("at most 1206.25, with a gap of at most 0.25 %", is_met)
 
 
 def small(seconds: float = 10) -> None:
     """auto on 12 generated jobs: 1 to 6 machines, early and late releases, shapes above and around 1."""
-    shapes = [
-        {"machines": machines, "releases": releases, "min_shape": least}
+    settings = [
+        {"machines": machines, "releases": releases, "min_shape": min_shape}
         for machines in (1, 2, 3, 6)
-        for releases, least in ((0.4, 1.6), (1.0, 1.6), (0.8, 0.6))
+        for releases, min_shape in ((0.4, 1.6), (1.0, 1.6), (0.8, 0.6))
     ]
-    results = [
-        solve(maintopt.generate("weibull", 12, seed=i, params=shape), "auto", seconds) for i, shape in enumerate(shapes)
-    ]
-    target(
-        f"each is proven, in at most {max(r.seconds for r in results):.1f} s", (r.status == "optimal" for r in results)
-    )
+    instances = [maintopt.generate("weibull", 12, seed=seed, params=params) for seed, params in enumerate(settings)]
+    results = [solve(instance, "auto", seconds) for instance in instances]
+    slowest = max(result.seconds for result in results)
+    target(f"each is proven, in at most {slowest:.1f} s", (result.status == "optimal" for result in results))
 
 
 def large(seconds: float = 30) -> None:

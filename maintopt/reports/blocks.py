@@ -1,78 +1,98 @@
-"""What a solution file and the terminal say of a schedule on parallel machines."""
+"""What a solution file, the terminal, a spreadsheet and the report show of a schedule on parallel machines."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import groupby, islice
-from typing import Any
 
+from maintopt.instances.blocks import ParallelInstance
 from maintopt.reports.figures import BLUE, ORANGE, ZOOM, Bar, Section, gantt, lines
 from maintopt.reports.terminal import counted, figure
 from maintopt.validation.blocks import Step
 
-MOST_MACHINES_SHOWN = 12
-MOST_LINES = 100
+MOST_MACHINES_SHOWN = 12  # in the terminal, and in the chart of wear until the reader clicks on others
+MOST_MACHINES_CHARTED = 100
 
 
-def machine_details(instance: Any, steps: Iterable[Step]) -> list[dict[str, Any]]:
-    found = {
-        machine.id: {"machine": machine.id, "jobs": 0, "maintenances": 0, "end": 0.0} for machine in instance.machines
-    }
+@dataclass
+class MachineLoad:
+    """An entry of `loads` in a solution file."""
+
+    machine: str
+    jobs: int = 0
+    maintenances: int = 0
+    end: float = 0.0
+
+    def describe(self) -> str:
+        return f"{counted(self.jobs, 'job')}, {counted(self.maintenances, 'maintenance')}, ends at {figure(self.end)}"
+
+
+def machine_loads(instance: ParallelInstance, steps: Iterable[Step]) -> list[MachineLoad]:
+    """One for each machine, in the instance's order."""
+    loads = {machine.id: MachineLoad(machine.id) for machine in instance.machines}
     for step in steps:
-        found[step.machine]["jobs" if step.job is not None else "maintenances"] += 1
-        found[step.machine]["end"] = step.end
-    return list(found.values())
+        load = loads[step.machine]
+        load.end = step.end
+        if step.job is None:
+            load.maintenances += 1
+        else:
+            load.jobs += 1
+    return list(loads.values())
 
 
-def machine_rows(machines: list[dict[str, Any]]) -> list[tuple[str, str]]:
-    def line(machine: dict[str, Any]) -> str:
-        text = f"{counted(machine['jobs'], 'job')}, {counted(machine['maintenances'], 'maintenance')}"
-        text += f", ends at {figure(machine['end'])}"
-        if "optimal_interval" in machine:
-            text += (
-                f", optimal interval {figure(machine['optimal_interval'] and round(machine['optimal_interval'], 2))}"
-            )
-        return text
-
-    more = len(machines) - MOST_MACHINES_SHOWN
-    return [(m["machine"], line(m)) for m in machines[:MOST_MACHINES_SHOWN]] + [("", f"and {more} more machines")] * (
-        more > 0
-    )
+def first_machines(rows: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
+    """The terminal's rows, one for each machine, cut to those that it has room for."""
+    shown = list(rows[:MOST_MACHINES_SHOWN])
+    if len(rows) > len(shown):
+        shown.append(("", f"and {len(rows) - len(shown)} more machines"))
+    return shown
 
 
-def job_table(instance: Any, steps: Iterable[Step]) -> Iterator[dict[str, Any]]:
-    extra, maintenances = {job.id: job.extra for job in instance.jobs}, 0
-    position: Counter[str] = Counter()
-    for machine, own in groupby(steps, lambda step: step.machine):
-        for step in own:
-            if step.job is not None:
-                position[machine] += 1
-                place = {
-                    "machine": machine,
-                    "job": step.job,
-                    "position": position[machine],
-                    "maintenance_before": maintenances,
-                }
-                yield place | {"start": round(step.start, 6), "end": round(step.end, 6), "extra": extra[step.job]}
-            maintenances = maintenances + 1 if step.job is None else 0
-        maintenances = 0
+def job_table(instance: ParallelInstance, steps: Iterable[Step]) -> Iterator[dict[str, object]]:
+    """A spreadsheet's row for each job. `formats/tables/blocks.py` reads them back."""
+    extra_columns = {job.id: job.extra for job in instance.jobs}
+    for machine, timeline in groupby(steps, key=lambda step: step.machine):
+        position = 0
+        maintenances_before = 0
+        for step in timeline:
+            if step.job is None:
+                maintenances_before += 1
+                continue
+            position += 1
+            yield {
+                "machine": machine,
+                "job": step.job,
+                "position": position,
+                "maintenance_before": maintenances_before,
+                "start": round(step.start, 6),
+                "end": round(step.end, 6),
+                "extra": extra_columns[step.job],
+            }
+            maintenances_before = 0
 
 
-def machine_sections(instance: Any, steps: Iterable[Step], wear: str) -> list[Section]:
-    """The Gantt chart, and `wear` along each machine."""
-    bars = []
-    series: dict[str, list[tuple[float, float]]] = defaultdict(list)
+def _bar(step: Step) -> Bar:
+    if step.job is None:
+        return Bar(lane=step.machine, start=step.start, end=step.end, kind="maintenance")
+    about = f"(planned {figure(step.planned)})"
+    return Bar(lane=step.machine, start=step.start, end=step.end, kind="job", name=step.job, about=about)
+
+
+def gantt_section(instance: ParallelInstance, steps: Iterable[Step]) -> Section:
+    lanes = (machine.id for machine in instance.machines)
+    chart = gantt(map(_bar, steps), lanes, {"job": BLUE, "maintenance": ORANGE})
+    return Section("The schedule", ZOOM, chart)
+
+
+def wear_section(steps: Iterable[Step], wear_name: str) -> Section:
+    """Each machine's wear over time. `wear_name` is the problem's word for it."""
+    points: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for step in steps:
-        about = "" if step.job is None else f"(planned {figure(step.planned)})"
-        bars.append(
-            Bar(step.machine, step.start, step.end, "maintenance" if step.job is None else "job", step.job or "", about)
-        )
-        series[step.machine] += [
-            (round(step.start, 4), round(step.wear[0], 4)),
-            (round(step.end, 4), round(step.wear[1], 4)),
-        ]
-    picture = gantt(bars, (machine.id for machine in instance.machines), {"job": BLUE, "maintenance": ORANGE})
-    along = lines(dict(islice(series.items(), MOST_LINES)), "time", wear)
-    for trace in along["data"][MOST_MACHINES_SHOWN:]:
+        points[step.machine].append((round(step.start, 4), round(step.wear_before, 4)))
+        points[step.machine].append((round(step.end, 4), round(step.wear_after, 4)))
+
+    chart = lines(dict(islice(points.items(), MOST_MACHINES_CHARTED)), "time", wear_name)
+    for trace in chart["data"][MOST_MACHINES_SHOWN:]:
         trace["visible"] = "legendonly"
     note = "It falls at each maintenance. Double-click a machine in the legend to see it alone."
-    return [Section("The schedule", ZOOM, picture), Section(f"{wear.capitalize()} along each machine", note, along)]
+    return Section(f"{wear_name.capitalize()} along each machine", note, chart)

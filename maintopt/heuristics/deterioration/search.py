@@ -1,244 +1,157 @@
-"""Annealing over which block holds each job. A move re-evaluates only the two blocks that it touches."""
+"""The method `search`: simulated annealing over which block holds each job, and which machine has each block.
+
+It starts from the longest-processing-time rule, and offers each better schedule to the run's ledger.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.heuristics.annealing import anneal, cooled, highest, strain
+from maintopt.heuristics.annealing import anneal, cooled
+from maintopt.heuristics.deterioration.moves import try_random_move
+from maintopt.heuristics.deterioration.solution import SearchData, Solution, new_solution, rebuild, to_search_data
+from maintopt.heuristics.parallel import FIRST_CYCLE_MOVES_PER_JOB, LEAST_GAIN, Acceptance, most_loaded
+from maintopt.instances.array_types import FloatArray, IntArray, WordArray
+from maintopt.instances.blocks import to_plan, without_empty_blocks
 from maintopt.instances.deterioration import Deterioration, Schedule
-from maintopt.instances.deterioration.arrays import Shop, from_assignment, make_shop, to_blocks
-from maintopt.runtime.jit import Array, allowance, below, inner, kernel, random_state, uniform, whole
+from maintopt.instances.deterioration.arrays import ProblemData, from_assignment, to_arrays
+from maintopt.runtime.jit import allowance, inner, kernel, random_state
 from maintopt.runtime.pointers import pointers
 from maintopt.runtime.run import Run
 
+# At the start and at the end of a cycle, as multiples of what a move can typically gain.
+HOT_TEMPERATURE = 0.2
+COLD_TEMPERATURE = 0.005
+# As multiples of the mean duration. At first all loads count; in the end only those at the makespan do.
+HOT_SOFTNESS = 10
+COLD_SOFTNESS = 0.03
+LEAST_SCALE = 1e-9  # keeps both above 0 where jobs take no time
 
-class State(NamedTuple):
-    """Blocks are linked lists in their best order. Tables of [machine, job] are flat."""
 
-    jobs: int
-    machines: int
-    duration: Array
-    factor: Array
-    rank: Array
-    maintenance: Array
-    by_length: Array  # the jobs from short to long, and each job's place there
-    length_rank: Array
-    rng: Array
-    block: Array
-    next: Array
-    head: Array
-    machine: Array
-    cost: Array  # of a block with its maintenance; 0 while it is empty
-    spare: Array  # a stack of empty blocks; its height is in the last cell
-    load: Array
-    scratch: Array
-    best: Array
-    best_block: Array
-    best_machine: Array
+class Incumbent(NamedTuple):
+    """The best solution that a walker has seen."""
+
+    makespan: FloatArray  # [0]
+    block_of: IntArray  # [job]
+    machine_of: IntArray  # [job]
 
 
 @inner
-def _cost_with(s: State, block: int, leaving: int, joining: int) -> float:
-    """The block's cost if one job left and another joined; -1 stands for no job."""
-    row, job = s.machine[block] * s.jobs, s.head[block]
-    cost, wear, empty = s.maintenance[s.machine[block]], 1.0, True
-    while job >= 0 or joining >= 0:
-        if joining >= 0 and (job < 0 or s.rank[row + joining] < s.rank[row + job]):
-            current, joining = joining, -1
-        else:
-            current, job = job, s.next[job]
-        if current != leaving:
-            cost, wear, empty = cost + s.duration[row + current] * wear, wear * s.factor[row + current], False
-    return 0.0 if empty else cost
-
-
-@inner
-def _link(s: State, block: int, job: int) -> None:
-    row, before, after = s.machine[block] * s.jobs, -1, s.head[block]
-    while after >= 0 and s.rank[row + after] < s.rank[row + job]:
-        before, after = after, s.next[after]
-    s.next[job], s.block[job] = after, block
-    if before < 0:
-        s.head[block] = job
-    else:
-        s.next[before] = job
-
-
-@inner
-def _unlink(s: State, job: int) -> None:
-    before = s.head[s.block[job]]
-    if before == job:
-        s.head[s.block[job]] = s.next[job]
-        return
-    while s.next[before] != job:
-        before = s.next[before]
-    s.next[before] = s.next[job]
-
-
-@inner
-def _cost_on(s: State, block: int, machine: int) -> float:
-    """The block's cost on another machine, where its jobs sort differently."""
-    row, job, size = machine * s.jobs, s.head[block], 0
-    while job >= 0:
-        at = size
-        while at > 0 and s.rank[row + s.scratch[at - 1]] > s.rank[row + job]:
-            s.scratch[at] = s.scratch[at - 1]
-            at -= 1
-        s.scratch[at], size, job = job, size + 1, s.next[job]
-    cost = 0.0
-    for i in range(size - 1, -1, -1):
-        cost = s.duration[row + s.scratch[i]] + s.factor[row + s.scratch[i]] * cost
-    return cost + s.maintenance[machine] if size else 0.0
-
-
-@inner
-def _rehome(s: State, block: int, machine: int) -> None:
-    job = s.head[block]
-    s.head[block], s.machine[block] = -1, machine
-    while job >= 0:
-        following = s.next[job]
-        _link(s, block, job)
-        job = following
-
-
-@inner
-def _passes(s: State, one: int, rise: float, other: int, other_rise: float, softness: float, allowed: float) -> bool:
-    """Whether these changes to two machines' loads are accepted. If so, they are made."""
-    if one == other:
-        rise, other_rise = rise + other_rise, 0.0
-    change = 0.01 * (rise + other_rise)  # machines far below the makespan stay tidy too
-    for k, step in ((one, rise), (other, other_rise)):
-        change += strain(s.load[k] + step, s.best[0], softness) - strain(s.load[k], s.best[0], softness)
-    if not change <= allowed:
-        return False
-    s.load[one] += rise
-    s.load[other] += other_rise
-    return True
-
-
-@inner
-def _similar(s: State, job: int) -> int:
-    """Another job of about the same length: only such a swap keeps two loads in balance."""
-    reach = 2 + int(s.jobs * uniform(s.rng) ** 4)
-    return s.by_length[min(s.jobs - 1, abs(s.length_rank[job] + below(s.rng, 2 * reach + 1) - reach))]
-
-
-@inner
-def _move(s: State, softness: float, allowed: float) -> bool:
-    rng, nobody = s.rng, whole(-1)
-    job, kind = below(rng, s.jobs), uniform(rng)
-    source, fresh = s.block[job], s.spare[s.spare[s.jobs + 1] - 1]
-    here, other = s.machine[source], _similar(s, job) if kind < 0.55 else below(rng, s.jobs)
-    if 0.55 <= kind < 0.7:  # within the machine
-        for _ in range(2 * s.machines):
-            if s.machine[s.block[other]] == here:
-                break
-            other = below(rng, s.jobs)
-    target = s.block[other]
-    if 0.85 <= kind < 0.92:
-        target = fresh
-        s.machine[fresh] = here if uniform(rng) < 0.6 else below(rng, s.machines)
-    there = s.machine[target]
-    if target == source:
-        return False
-    if kind >= 0.92:  # two blocks change machines
-        cost, other_cost = _cost_on(s, source, there), _cost_on(s, target, here)
-        if not _passes(s, here, other_cost - s.cost[source], there, cost - s.cost[target], softness, allowed):
-            return False
-        _rehome(s, source, there)
-        _rehome(s, target, here)
-    else:
-        other = other if kind < 0.62 else nobody
-        cost, other_cost = _cost_with(s, source, job, other), _cost_with(s, target, other, job)
-        if not _passes(s, here, cost - s.cost[source], there, other_cost - s.cost[target], softness, allowed):
-            return False
-        _unlink(s, job)
-        if other >= 0:
-            _unlink(s, other)
-            _link(s, source, other)
-        _link(s, target, job)
-        s.spare[s.jobs + 1] -= target == fresh
-        if s.head[source] < 0:
-            s.spare[s.spare[s.jobs + 1]] = source
-            s.spare[s.jobs + 1] += 1
-    s.cost[source], s.cost[target] = cost, other_cost
-    return True
+def _keep_if_best(data: SearchData, solution: Solution, incumbent: Incumbent) -> int:
+    """Returns the machine with the highest load."""
+    busiest = most_loaded(solution.load, data.num_machines)
+    if solution.load[busiest] < incumbent.makespan[0] - LEAST_GAIN:
+        incumbent.makespan[0] = solution.load[busiest]
+        for job in range(data.num_jobs):
+            block = solution.block_of[job]
+            incumbent.block_of[job] = block
+            incumbent.machine_of[job] = solution.machine_of[block]
+    return busiest
 
 
 @kernel
-def _walk(state: State, moves: int, temperature: float, softness: float) -> None:
-    """Builds the lists from `block` and `machine`, which also clears rounding errors, and then moves."""
-    s, nobody = pointers(state), whole(-1)
-    for block in range(s.jobs + 1):
-        s.head[block] = -1
-    for job in range(s.jobs):
-        _link(s, s.block[job], job)
-    s.spare[s.jobs + 1] = 0
-    for k in range(s.machines):
-        s.load[k] = -s.maintenance[k]  # no maintenance follows the last block
-    for block in range(s.jobs + 1):
-        s.cost[block] = _cost_with(s, block, nobody, nobody)
-        s.load[s.machine[block]] += s.cost[block]
-        if s.head[block] < 0:
-            s.spare[s.spare[s.jobs + 1]] = block
-            s.spare[s.jobs + 1] += 1
-    top = 0
-    for move in range(moves + 1):
-        if (move == 0 or _move(s, softness, allowance(s.rng, temperature))) and s.load[top] < s.best[0] - 1e-9:
-            top = highest(s.load, s.machines)
-            if s.load[top] < s.best[0] - 1e-9:
-                s.best[0] = s.load[top]
-                for job in range(s.jobs):
-                    s.best_block[job], s.best_machine[job] = s.block[job], s.machine[s.block[job]]
+def _walk(
+    data_arrays: SearchData,
+    solution_arrays: Solution,
+    incumbent_arrays: Incumbent,
+    rng: WordArray,
+    moves: int,
+    temperature: float,
+    softness: float,
+) -> None:
+    data = pointers(data_arrays)
+    solution = pointers(solution_arrays)
+    incumbent = pointers(incumbent_arrays)
+    rebuild(data, solution)
+    busiest = _keep_if_best(data, solution, incumbent)
+    for _ in range(moves):
+        best_makespan = incumbent.makespan[0]
+        allowed_rise = allowance(rng, temperature)
+        acceptance = Acceptance(best_makespan=best_makespan, softness=softness, allowed_rise=allowed_rise)
+        is_made = try_random_move(data, solution, acceptance, rng)
+        # The machine that was busiest at the last look rules out most solutions, with no look at the others.
+        if is_made and solution.load[busiest] < best_makespan - LEAST_GAIN:
+            busiest = _keep_if_best(data, solution, incumbent)
+
+
+def _typical_gain(data: ProblemData, mean_duration: float) -> float:
+    """What a better block can save a job: the smaller of a maintenance and the delay by the wear of two jobs.
+
+    Balancing the loads gains something even where nothing wears, so it is at least 2 % of a job.
+    """
+    delay_by_one_job = float(np.median(data.factor - 1)) * mean_duration
+    saving = min(float(np.median(data.maintenance_time)), 2 * delay_by_one_job)
+    return max(saving, 0.02 * mean_duration, LEAST_SCALE)
 
 
 class _Walker:
-    def __init__(self, instance: Deterioration, shop: Shop, rng: Array) -> None:
-        self.instance, self.shop = instance, shop
-        m, n = shop.duration.shape
-        shortest = shop.duration.min(axis=0)
-        by_length = np.argsort(shortest, kind="stable")
-        tables = shop.duration.ravel(), shop.factor.ravel(), shop.rank.ravel(), shop.maintenance
-        block, following, head, machine, spare, scratch, best_block, best_machine = np.zeros((8, n + 2), np.int64)
-        lists = block, following, head, machine, np.zeros(n + 1), spare, np.zeros(m), scratch
-        self.state = State(
-            n, m, *tables, by_length, np.argsort(by_length), rng, *lists, np.full(1, np.inf), best_block, best_machine
+    def __init__(self, instance: Deterioration, data: ProblemData, rng: WordArray) -> None:
+        self.instance = instance
+        self.data = data
+        self.search_data = to_search_data(data)
+        self.rng = rng
+        self.solution = new_solution(data.num_jobs, data.num_machines)
+        self.incumbent = Incumbent(
+            makespan=np.full(1, np.inf),
+            block_of=np.zeros(data.num_jobs, np.int64),
+            machine_of=np.zeros(data.num_jobs, np.int64),
         )
-        # What a better neighbour can save a job: the smaller of a maintenance and the wear that it would suffer.
-        wear = float(np.median(shop.factor - 1) * shortest.mean())
-        self.scale = max(min(float(np.median(shop.maintenance)), 2 * wear), 0.02 * shortest.mean(), 1e-9)
-        self.length = max(float(shortest.mean()), 1e-9)
-        load = np.zeros(m)
-        for job in by_length[::-1]:  # longest first, each in a block of its own
-            block[job], machine[job] = job, np.argmin(load + shop.duration[:, job])
-            load[machine[job]] += shop.duration[machine[job], job] + shop.maintenance[machine[job]]
-        self.walk(0, 1.0)
+        mean_duration = float(data.duration.min(axis=0).mean())
+        self.temperature_scale = _typical_gain(data, mean_duration)
+        self.softness_scale = max(mean_duration, LEAST_SCALE)
+        self._start_longest_first()
+
+    def _start_longest_first(self) -> None:
+        """Each job in turn gets a block of its own, on the machine where it ends first."""
+        data = self.data
+        load = np.zeros(data.num_machines)
+        for job in self.search_data.by_length[::-1]:
+            machine = int(np.argmin(load + data.duration[:, job]))
+            load[machine] += data.duration[machine, job] + data.maintenance_time[machine]
+            self._set_block([job], machine)
+        self._evaluate()
+
+    def _set_block(self, jobs: list[int], machine: int) -> None:
+        block = jobs[0]  # a number that no other block can have
+        self.solution.block_of[jobs] = block
+        self.solution.machine_of[block] = machine
+
+    def _evaluate(self) -> None:
+        """Time the solution as it has been set, and keep it if it is the best."""
+        self.walk(moves=0, progress=1.0)
 
     def walk(self, moves: int, progress: float) -> None:
-        softness = self.length * cooled(10, 0.03, progress)
-        _walk(self.state, moves, self.scale * cooled(0.2, 0.005, progress), softness)
+        temperature = self.temperature_scale * cooled(HOT_TEMPERATURE, COLD_TEMPERATURE, progress)
+        softness = self.softness_scale * cooled(HOT_SOFTNESS, COLD_SOFTNESS, progress)
+        _walk(self.search_data, self.solution, self.incumbent, self.rng, moves, temperature, softness)
 
     def best(self) -> float:
-        return float(self.state.best[0])
+        return float(self.incumbent.makespan[0])
 
     def snapshot(self) -> Callable[[], Schedule]:
-        block, machine = self.state.best_block[: self.state.jobs].copy(), self.state.best_machine.copy()
+        block_of = self.incumbent.block_of.copy()
+        machine_of = self.incumbent.machine_of.copy()
 
         def build() -> Schedule:
-            jobs = np.arange(len(block))
-            order = np.argsort(self.shop.rank[machine[jobs], jobs], kind="stable")
-            return from_assignment(self.instance, order, machine, block)
+            rank_on_own_machine = self.data.rank[machine_of, np.arange(self.data.num_jobs)]
+            order = np.argsort(rank_on_own_machine, kind="stable")
+            return from_assignment(self.instance, order, machine_of, block_of)
 
         return build
 
     def load(self, schedule: Schedule) -> None:
-        for k, blocks in enumerate(to_blocks(self.instance, schedule)):
+        plan = without_empty_blocks(to_plan(self.instance, schedule))
+        for machine, blocks in enumerate(plan):
             for jobs in blocks:
-                self.state.block[jobs], self.state.machine[jobs[0]] = jobs[0], k
-        self.walk(0, 1.0)
+                self._set_block(jobs, machine)
+        self._evaluate()
 
 
-def search(instance: Deterioration, run: Run) -> None:
-    shop = make_shop(instance)
-    anneal(run, lambda number: _Walker(instance, shop, random_state(run.seed, number)), 5000 * len(instance.jobs))
+def search(instance: Deterioration, run: Run[Schedule]) -> None:
+    data = to_arrays(instance)
+
+    def make_walker(number: int) -> _Walker:
+        return _Walker(instance, data, random_state(run.seed, number))
+
+    anneal(run, make_walker, shortest=FIRST_CYCLE_MOVES_PER_JOB * data.num_jobs)

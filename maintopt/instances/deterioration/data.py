@@ -13,6 +13,8 @@ Factor = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=1, le=limit
 
 
 class Machine(base.Item):
+    """A maintenance takes `maintenance_time`, and undoes all wear."""
+
     maintenance_time: Amount
 
 
@@ -24,13 +26,15 @@ class Job(base.Item):
 
 
 class Deterioration(base.Instance):
+    """Jobs for unrelated parallel machines that slow down with each job. The objective is the makespan."""
+
     problem: Literal["deterioration"] = "deterioration"
     machines: Annotated[tuple[Machine, ...], Field(min_length=1, max_length=limits.RESOURCES)]
     jobs: Annotated[tuple[Job, ...], Field(min_length=1, max_length=limits.SEQUENCED_JOBS)]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        require_consistent(self.machines, self.jobs)
+        require_consistent(self)
         for index, job in enumerate(self.jobs):
             require_length(("jobs", index, "durations"), job.durations, len(self.machines), "machine")
             require_length(("jobs", index, "factors"), job.factors, len(self.machines), "machine")

@@ -1,4 +1,4 @@
-"""Generated instances with the ranges of the paper's."""
+"""Random instances with the ranges of those of Mendes and Iori."""
 
 import random
 from typing import Protocol
@@ -6,9 +6,11 @@ from typing import Protocol
 from maintopt.instances.blocks import require_size
 from maintopt.instances.deterioration.data import Deterioration, Job, Machine
 
+LONGEST_DURATION = 100
 
-class Shape(Protocol):
-    """The generator's parameters. The problem's module gives their meanings and defaults."""
+
+class GeneratorParameters(Protocol):
+    """`problems/deterioration.py` gives their meanings and defaults."""
 
     machines: int | None
     min_factor: float
@@ -17,17 +19,21 @@ class Shape(Protocol):
     unrelated: float
 
 
-def generate(jobs: int, seed: int, shape: Shape) -> Deterioration:
+def generate(num_jobs: int, seed: int, parameters: GeneratorParameters) -> Deterioration:
     rng = random.Random(seed)
-    count = shape.machines or max(2, min(50, jobs // 10))
-    require_size(jobs, count)
-    machines = tuple(
-        Machine(id=f"M{k + 1}", maintenance_time=rng.randint(1, shape.max_maintenance)) for k in range(count)
-    )
-    made = []
-    for j in range(jobs):
-        duration = rng.randint(1, 100)
-        durations = tuple(round(duration * (1 + shape.unrelated * rng.uniform(-1, 1)), 1) for _ in machines)
-        factors = tuple(round(rng.uniform(shape.min_factor, shape.max_factor), 2) for _ in machines)
-        made.append(Job(id=f"J{j + 1}", durations=durations, factors=factors))
-    return Deterioration(name=f"deterioration-{jobs}-{seed}", machines=machines, jobs=tuple(made))
+    num_machines = parameters.machines or max(2, min(50, num_jobs // 10))
+    require_size(num_jobs, num_machines)
+
+    machines = []
+    for number in range(1, num_machines + 1):
+        machines.append(Machine(id=f"M{number}", maintenance_time=rng.randint(1, parameters.max_maintenance)))
+
+    jobs = []
+    for number in range(1, num_jobs + 1):
+        base_duration = rng.randint(1, LONGEST_DURATION)
+        deviations = [parameters.unrelated * rng.uniform(-1, 1) for _ in machines]
+        durations = tuple(round(base_duration * (1 + deviation), 1) for deviation in deviations)
+        factors = tuple(round(rng.uniform(parameters.min_factor, parameters.max_factor), 2) for _ in machines)
+        jobs.append(Job(id=f"J{number}", durations=durations, factors=factors))
+
+    return Deterioration(name=f"deterioration-{num_jobs}-{seed}", machines=tuple(machines), jobs=tuple(jobs))

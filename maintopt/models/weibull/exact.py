@@ -1,161 +1,256 @@
-"""Set partitioning over machine schedules: can every machine end by a given time?
+"""The exact method: set partitioning decides whether all machines can end by a deadline, and deadlines close the gap.
 
-A machine's set must nearly fill it, or the others could not do the rest, so all such sets can be listed. An LP gives
-each job a prize. The machines' best prizes exceed the jobs' total by some budget: if that is negative the time is too
-short, and otherwise the sets of a schedule fall short of their machines' best by exactly the budget in all.
+1. A machine's set of jobs must nearly fill it, or the others could not do the rest. So all such sets can be listed.
+2. Column generation gives each job a price. Each machine has a dearest set that ends in time, and the *budget* is by how
+   much those sets together exceed the price of all jobs. A negative budget proves that the deadline is too early.
+3. A set's reduced cost is what it lacks of its machine's dearest. In any schedule that keeps the deadline, the reduced
+   costs add up to exactly the budget. So a search among the sets within the budget decides the question.
+
+Bounds and schedules go to the run's ledger.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.instances.weibull import Weibull
-from maintopt.instances.weibull.arrays import make_park, to_schedule
+from maintopt.instances.array_types import FloatArray, IntArray
+from maintopt.instances.blocks import to_schedule
+from maintopt.instances.weibull import Schedule, Weibull
+from maintopt.instances.weibull.arrays import ProblemData, to_arrays
 from maintopt.models import highs
-from maintopt.models.program import Array, Builder
-from maintopt.models.weibull import cover
+from maintopt.models.program import Builder
+from maintopt.models.weibull import subsets
 from maintopt.models.weibull.free_split import capacities
-from maintopt.models.weibull.subsets import MOST_JOBS, best_blocks, make_tables, release_order
+from maintopt.models.weibull.job_sets import NOT_TIMED, JobSets, TimedSets, keep_in_time, list_sets, set_prices
+from maintopt.models.weibull.partition import NONE, Answer, Candidates, find_partition
 from maintopt.runtime.ledger import optimality_tolerance
 from maintopt.runtime.run import Run
 
-MOST_SETS = 12_000_000
 METHOD = "set partitioning over machine schedules"
 
+MOST_TIMED_SETS = 120_000_000  # pairs of set and machine; each takes 8 bytes
+FEW_SETS = 2**12  # so few are searched sooner than better prices are found
+MOST_PRICING_ROUNDS = 200
+COLUMNS_PER_ROUND = 5  # for each machine
+SHORTLIST_SIZES = (50, 2000)  # sorting all sets by price is slow, and one of the dearest usually ends in time
+NEW_DUALS_WEIGHT = 0.25  # the master's duals swing widely, so they are mixed with the best prices so far
+NEAR_ENOUGH = 1.05  # pricing stops once the budget is within this factor of the least that the master allows
+PRICE_TOLERANCE = 1e-10  # the prices add up to about 1
 
-class _Partitioning:
-    def __init__(self, instance: Weibull, run: Run) -> None:
-        self.instance, self.run, self.park = instance, run, make_park(instance)
-        self.by_release, self.tables = release_order(self.park), make_tables()
-        machines = list(zip(*self.park[2:], strict=True))
-        self.twin = np.array(
-            [max((h for h in range(k) if machines[h] == own), default=-1) for k, own in enumerate(machines)]
-        )
-        self.members, self.work, self.listed_for = np.zeros(0, np.int64), np.zeros(0), -math.inf
-        self.ends: list[Array] = []
-        self.columns: list[set[int]] = [set() for _ in machines]
-        self.prize = self.park.duration / max(self.park.duration.sum(), 1e-300)
+FIRST_EFFORT = 200_000_000  # candidates that one search may look at
+EFFORT_PER_CANDIDATE = 2000  # a search with less than this is hopeless, and is not begun
+LEAST_STEP = 1e-3  # as a share of the gap
 
-    def _windows(self, limit: float) -> tuple[Array, Array]:
-        """The least and the most work of each machine."""
-        most = np.zeros(len(self.twin))
-        spare = capacities(self.park, limit - self.park.release.min(), 0.0, most) - self.park.duration.sum()
-        return most - spare - 1e-9 * limit, most
 
-    def list_sets(self, limit: float) -> bool:
-        least, most = self._windows(limit)
-        members, work = np.empty(MOST_SETS, np.int64), np.empty(MOST_SETS)
-        count = cover.list_sets(
-            self.park.duration, np.argsort(self.park.duration), least.min(), most.max(), members, work
-        )
-        if count < 0 or count * len(most) > 10 * MOST_SETS:
+class _WorkRange(NamedTuple):
+    """What each machine must and can do, if all are to keep a deadline."""
+
+    least: FloatArray  # [machine]
+    most: FloatArray  # [machine]
+
+
+class SubproblemSolution(NamedTuple):
+    """One machine's dearest sets that end in time."""
+
+    best_price: float  # -inf if there is none
+    indices: IntArray
+
+
+class _MasterSolution(NamedTuple):
+    duals: FloatArray  # [job]
+    coverage: float  # how many times over the columns can cover all jobs
+
+
+def earlier_twins(data: ProblemData) -> IntArray:
+    """For each machine, the nearest one before it that is just like it, or NONE."""
+    kinds = zip(data.shape, data.scale, data.maintenance_time, data.mean_repair_time, data.initial_age, strict=True)
+    latest_of_kind: dict[tuple[float, ...], int] = {}
+    twins = []
+    for machine, kind in enumerate(kinds):
+        twins.append(latest_of_kind.get(kind, NONE))
+        latest_of_kind[kind] = machine
+    return np.array(twins, np.int64)
+
+
+class SetPartitioning:
+    """Decides one deadline after another. The sets, their ends, the columns and the prices carry over to the next."""
+
+    def __init__(self, instance: Weibull, run: Run[Schedule]) -> None:
+        self.instance = instance
+        self.run = run
+        self.data = to_arrays(instance)
+        self.machines = range(self.data.num_machines)
+        self.tables = subsets.new_tables(self.data)
+        self.price = self.data.duration / max(self.data.duration.sum(), 1e-300)
+        self.listed_deadline = -math.inf  # the sets serve any deadline up to this one
+        self._adopt(JobSets(job_set=np.zeros(0, np.int64), work=np.zeros(0)))
+
+    def _adopt(self, sets: JobSets) -> None:
+        self.sets = sets
+        self.timed = [TimedSets(job_set=sets.job_set, end=np.full(len(sets.work), NOT_TIMED)) for _ in self.machines]
+        self.columns: list[set[int]] = [set() for _ in self.machines]  # the master's, as indices of sets
+
+    def _work_range(self, deadline: float) -> _WorkRange:
+        most = capacities(self.data, deadline - self.data.release.min())
+        spare_capacity = most.sum() - self.data.duration.sum()
+        rounding = 1e-9 * deadline
+        return _WorkRange(least=most - spare_capacity - rounding, most=most)
+
+    def prepare(self, deadline: float) -> bool:
+        """List the sets that a deadline needs, unless they are listed already. False if they are too many."""
+        if deadline <= self.listed_deadline:
+            return True
+        work = self._work_range(deadline)
+        sets = list_sets(self.data.duration, work.least.min(), work.most.max(), MOST_TIMED_SETS // len(self.machines))
+        if sets is None:
             return False
-        order = np.argsort(work[:count])
-        self.members, self.work, self.listed_for = members[order], work[order], limit
-        self.ends = [np.full(count, -1.0) for _ in most]
-        self.columns = [set() for _ in most]
+        self._adopt(sets)
+        self.listed_deadline = deadline
         return True
 
-    def _in_time(self, k: int, picks: Array, limit: float, enough: int) -> Array:
-        kept = cover.keep_in_time(
-            self.park, self.by_release, k, self.members, self.ends[k], picks, limit, enough, self.tables
-        )
-        return picks[:kept]
+    def _spans(self, deadline: float) -> list[slice]:
+        """For each machine, the indices of the sets whose work suits it."""
+        work = self._work_range(deadline)
+        starts = np.searchsorted(self.sets.work, work.least, side="left")
+        stops = np.searchsorted(self.sets.work, work.most, side="right")
+        return [slice(start, max(start, stop)) for start, stop in zip(starts, stops, strict=True)]
 
-    def _best_sets(self, k: int, span: slice, prize: Array, limit: float) -> tuple[float, Array]:
-        """The highest prize of a set that ends in time, and a few such sets. Sets are timed only when they lead."""
-        sums = cover.prizes_of(self.members[span], prize)
-        sums[self.ends[k][span] > limit] = -math.inf
-        for size in (50, 2000, len(sums)):
-            top = np.argpartition(-sums, size - 1)[:size] if size < len(sums) else np.arange(len(sums))
-            if len(picks := self._in_time(k, span.start + top[np.argsort(-sums[top])], limit, 5)):
-                return float(sums[picks[0] - span.start]), picks
-        return -math.inf, picks
+    def _in_time(self, machine: int, indices: IntArray, deadline: float, enough: int) -> IntArray:
+        num_kept = keep_in_time(self.data, self.tables, machine, self.timed[machine], indices, deadline, enough)
+        return indices[:num_kept]
 
-    def _master_prizes(self, limit: float) -> tuple[Array, float]:
-        """Cover all jobs as many times over as one set a machine allows. Returns the duals and that multiple."""
+    def _solve_subproblem(self, machine: int, span: slice, price: FloatArray, deadline: float) -> SubproblemSolution:
+        """Timing a set is slow, so sets are timed from the dearest down, and only until a few end in time."""
+        prices = set_prices(self.sets.job_set[span], price)
+        prices[self.timed[machine].end[span] > deadline] = -math.inf
+        for size in (*SHORTLIST_SIZES, len(prices)):
+            shortlist = np.argpartition(-prices, size - 1)[:size] if size < len(prices) else np.arange(len(prices))
+            dearest_first = shortlist[np.argsort(-prices[shortlist])]
+            indices = self._in_time(machine, span.start + dearest_first, deadline, COLUMNS_PER_ROUND)
+            if len(indices):
+                return SubproblemSolution(best_price=float(prices[indices[0] - span.start]), indices=indices)
+        return SubproblemSolution(best_price=-math.inf, indices=np.zeros(0, np.int64))
+
+    def _solve_master(self, deadline: float) -> _MasterSolution:
+        """The LP that covers all jobs as many times over as it can, with one set for each machine."""
         builder = Builder()
-        multiple = builder.variable(-1, 0, 2)
-        covering = [[(multiple, -1.0)] for _ in self.prize]
-        choices: list[list[tuple[int, float]]] = []
-        for k, picks in enumerate(self.columns):
-            choices.append([])
-            for pick in sorted(pick for pick in picks if not self.ends[k][pick] > limit):
-                choices[-1].append((variable := builder.variable(upper=math.inf), 1.0))
-                for job, terms in enumerate(covering):
-                    if self.members[pick] >> job & 1:
+        coverage = builder.variable(cost=-1, lower=0, upper=2)
+        job_rows = [[(coverage, -1.0)] for _ in range(self.data.num_jobs)]
+        machine_rows: list[list[tuple[int, float]]] = [[] for _ in self.machines]
+        for machine in self.machines:
+            for index in sorted(self.columns[machine]):
+                if self.timed[machine].end[index] > deadline:
+                    continue
+                variable = builder.variable(upper=math.inf)
+                machine_rows[machine].append((variable, 1.0))
+                job_set = int(self.sets.job_set[index])
+                for job, terms in enumerate(job_rows):
+                    if (job_set >> job) & 1:
                         terms.append((variable, 1.0))
-        for terms in covering:
+        for terms in job_rows:
             builder.row(terms, lower=0)
-        for terms in choices:
+        for terms in machine_rows:
             builder.row(terms, upper=1)
+
         outcome = highs.solve(builder.program(), self.run.left())
-        return (
-            (self.prize, math.inf)
-            if outcome.duals is None
-            else (outcome.duals[: len(covering)].clip(0), -outcome.objective)
-        )
+        if outcome.duals is None:
+            return _MasterSolution(duals=self.price, coverage=math.inf)
+        return _MasterSolution(duals=outcome.duals[: len(job_rows)].clip(0), coverage=-outcome.objective)
 
-    def decide(self, limit: float, effort: int) -> int:
-        least, most = self._windows(limit)
-        edges = np.searchsorted(self.work, least), np.searchsorted(self.work, most, "right")
-        spans = [slice(low, max(low, high)) for low, high in zip(*edges, strict=True)]
-        budget, tops, point, covered = math.inf, np.zeros(0), self.prize, 0.0
-        for _ in range(200):
-            found = [self._best_sets(k, span, point, limit) for k, span in enumerate(spans)]
-            if (excess := sum(top for top, _ in found) - point.sum()) < budget:
-                budget, self.prize, tops = excess, point, np.array([top for top, _ in found])
-            if budget < -1e-10:
-                return cover.NONE
+    def decide(self, deadline: float, effort: int) -> Answer:
+        """Whether some schedule keeps a deadline that has been prepared for. One that is found is submitted."""
+        spans = self._spans(deadline)
+        budget = math.inf
+        best_prices: list[float] = []
+        trial_price = self.price
+        coverage = 0.0
+        for _ in range(MOST_PRICING_ROUNDS):
+            solutions = [self._solve_subproblem(k, spans[k], trial_price, deadline) for k in self.machines]
+            trial_best_prices = [solution.best_price for solution in solutions]
+            trial_budget = sum(trial_best_prices) - trial_price.sum()
+            if trial_budget < budget:
+                budget = trial_budget
+                best_prices = trial_best_prices
+                self.price = trial_price
+            if budget < -PRICE_TOLERANCE:
+                return Answer.IMPOSSIBLE
             if self.run.over():
-                return cover.UNDECIDED
-            if budget <= 1.05 * (covered - 1) + 1e-9 or len(self.members) <= 2**12:
+                return Answer.UNDECIDED
+            if budget <= NEAR_ENOUGH * (coverage - 1) + 1e-9 or len(self.sets.work) <= FEW_SETS:
                 break
-            for columns, (_, picks) in zip(self.columns, found, strict=True):
-                columns.update(picks.tolist())
-            duals, covered = self._master_prizes(limit)
-            point = 0.75 * self.prize + 0.25 * duals if duals.any() else self.prize
-        return self._search(spans, tops, budget + 1e-10, limit, effort)
 
-    def _search(self, spans: list[slice], tops: Array, budget: float, limit: float, effort: int) -> int:
-        losses = [top - cover.prizes_of(self.members[span], self.prize) for span, top in zip(spans, tops, strict=True)]
-        near = [np.flatnonzero(loss <= budget) + span.start for loss, span in zip(losses, spans, strict=True)]
-        if sum(map(len, near)) > effort / 2000:
-            return cover.UNDECIDED
-        picks = [self._in_time(k, own, limit, -1) for k, own in enumerate(near)]
-        loss = np.concatenate([loss[own - span.start] for loss, own, span in zip(losses, picks, spans, strict=True)])
-        order = np.argsort(loss, kind="stable")
-        members = self.members[np.concatenate(picks)][order]
-        machine = np.repeat(np.arange(len(picks)), [len(own) for own in picks])[order]
-        chosen = np.zeros(len(picks), np.int64)
-        verdict = cover.find_partition(
-            members, machine, loss[order], self.twin, len(self.prize), budget, effort, chosen
-        )
-        if verdict == cover.FOUND:
-            sets = [int(members[pick]) if pick >= 0 else 0 for pick in chosen]
-            if max(own.bit_count() for own in sets) > MOST_JOBS:
-                return cover.UNDECIDED
-            self.run.submit(to_schedule(self.instance, (best_blocks(self.park, k, own) for k, own in enumerate(sets))))
-        return verdict
+            for columns, solution in zip(self.columns, solutions, strict=True):
+                columns.update(solution.indices.tolist())
+            master = self._solve_master(deadline)
+            coverage = master.coverage
+            trial_price = self.price
+            if master.duals.any():
+                trial_price = (1 - NEW_DUALS_WEIGHT) * self.price + NEW_DUALS_WEIGHT * master.duals
+
+        budget += PRICE_TOLERANCE
+        candidates = self._candidates(spans, best_prices, budget, deadline, effort / EFFORT_PER_CANDIDATE)
+        if candidates is None:
+            return Answer.UNDECIDED
+        return self._search(candidates, budget, effort)
+
+    def _candidates(
+        self, spans: list[slice], best_prices: list[float], budget: float, deadline: float, most: float
+    ) -> Candidates | None:
+        """The sets that are within the budget and end in time. None if more than `most` would have to be timed."""
+        affordable = []
+        for span, best_price in zip(spans, best_prices, strict=True):
+            reduced_costs = best_price - set_prices(self.sets.job_set[span], self.price)
+            affordable.append(span.start + np.flatnonzero(reduced_costs <= budget))
+        if sum(len(indices) for indices in affordable) > most:
+            return None
+
+        in_time = [self._in_time(k, indices, deadline, len(indices)) for k, indices in enumerate(affordable)]
+        job_set = self.sets.job_set[np.concatenate(in_time)]
+        machine = np.repeat(np.arange(len(in_time)), [len(indices) for indices in in_time])
+        reduced_cost = np.array(best_prices)[machine] - set_prices(job_set, self.price)
+        order = np.argsort(reduced_cost, kind="stable")
+        return Candidates(job_set=job_set[order], machine=machine[order], reduced_cost=reduced_cost[order])
+
+    def _search(self, candidates: Candidates, budget: float, effort: int) -> Answer:
+        partition = find_partition(candidates, earlier_twins(self.data), self.data.num_jobs, budget, effort)
+        if partition.answer != Answer.FOUND:
+            return partition.answer
+        if any(job_set.bit_count() > subsets.MOST_JOBS for job_set in partition.job_sets):
+            return Answer.UNDECIDED  # that set was let in without being timed
+        plan = [subsets.best_blocks(self.data, k, job_set) for k, job_set in enumerate(partition.job_sets)]
+        self.run.submit(to_schedule(self.instance, plan))
+        return Answer.FOUND
 
 
-def close_gap(instance: Weibull, low: float, run: Run) -> None:
-    """Try the best known makespan first. Where that is too hard, work up to it from the bound."""
-    state, ledger = _Partitioning(instance, run), run.ledger
-    high, step, effort = math.inf, 1.0, 200_000_000
-    while not run.over() and step > 1e-3 and ledger.target() < math.inf:
-        ceiling = min(high, ledger.target())
-        if ceiling - low <= 0.6 * optimality_tolerance(ceiling):
+def close_gap(instance: Weibull, lower_bound: float, run: Run[Schedule]) -> None:
+    """Try a deadline just below the incumbent's makespan. Where that is too hard, work up to it from the bound."""
+    partitioning = SetPartitioning(instance, run)
+    ledger = run.ledger
+    kept_deadline = math.inf  # the earliest that a schedule is known to keep
+    step = 1.0  # the share of the gap by which the next deadline lies above the bound
+    effort = FIRST_EFFORT
+    while not run.over() and step > LEAST_STEP and ledger.target() < math.inf:
+        upper_bound = min(kept_deadline, ledger.target())
+        tolerance = optimality_tolerance(upper_bound)
+        # A full step ends half a tolerance below the upper bound, so a gap of little more than that is closed.
+        if upper_bound - lower_bound <= 0.6 * tolerance:
             return
-        limit = low + step * (ceiling - 0.5 * optimality_tolerance(ceiling) - low)
-        if limit > state.listed_for and not state.list_sets(limit):
+        deadline = lower_bound + step * (upper_bound - 0.5 * tolerance - lower_bound)
+        if not partitioning.prepare(deadline):
             step /= 4
             continue
-        verdict = state.decide(limit, effort)
-        if verdict == cover.NONE:
-            ledger.raise_bound(low := limit, METHOD)
+
+        answer = partitioning.decide(deadline, effort)
+        if answer == Answer.IMPOSSIBLE:
+            lower_bound = deadline
+            ledger.raise_bound(lower_bound, METHOD)
             step = min(1.0, 1.5 * step)
-        elif verdict == cover.FOUND:
-            high, step = limit + 0.5 * optimality_tolerance(limit) * run.takes_schedules, 0.5 if step == 1 else 1.0
+        elif answer == Answer.FOUND:
+            kept_deadline = deadline
+            if run.takes_schedules:  # the ledger has the schedule's own makespan, which should be the next upper bound
+                kept_deadline += 0.5 * optimality_tolerance(deadline)
+            step = 0.5 if step == 1 else 1.0  # bisection and tries for a proof take turns
         else:
-            step, effort = step / 2, int(1.5 * effort)
+            step /= 2
+            effort = int(1.5 * effort)

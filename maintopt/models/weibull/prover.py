@@ -1,27 +1,36 @@
-"""The bound of the Weibull problem, and the exact method on top of it."""
+"""The bounds of the Weibull problem from the quickest up, and then the exact method. All report to the run's ledger."""
 
-from maintopt.instances.weibull import Weibull
-from maintopt.instances.weibull.arrays import make_park
+from typing import NamedTuple
+
+from maintopt.instances.weibull import Schedule, Weibull
+from maintopt.instances.weibull.arrays import to_arrays
 from maintopt.models.parallel import TWO_SHARE_A_MACHINE, two_share_a_machine
-from maintopt.models.weibull.free_split import free_split_bounds
+from maintopt.models.weibull import free_split
 from maintopt.runtime.isolation import isolate
 from maintopt.runtime.run import Run
 
-MOST_JOBS_IN_MASK = 62
+MOST_JOBS_IN_MASK = 62  # the exact method holds a set of jobs in a signed 64-bit integer
 
 
-def _partition(subject: tuple[Weibull, float], run: Run) -> None:
+class _BoundedInstance(NamedTuple):
+    instance: Weibull
+    lower_bound: float
+
+
+def _partition(subject: _BoundedInstance, run: Run[Schedule]) -> None:
     from maintopt.models.weibull.exact import close_gap
 
-    close_gap(*subject, run)
+    close_gap(subject.instance, subject.lower_bound, run)
 
 
-def prove(instance: Weibull, run: Run) -> None:
+def prove(instance: Weibull, run: Run[Schedule]) -> None:
     durations = (job.duration for job in instance.jobs)
     run.ledger.raise_bound(two_share_a_machine(durations, len(instance.machines)), TWO_SHARE_A_MACHINE)
-    for bound in free_split_bounds(make_park(instance)):
-        run.ledger.raise_bound(bound, "work split freely among machines and blocks")
+
+    for lower_bound in free_split.rising_bounds(to_arrays(instance)):
+        run.ledger.raise_bound(lower_bound, free_split.METHOD)
         if run.over():
             return
+
     if len(instance.jobs) <= MOST_JOBS_IN_MASK and run.await_schedule():
-        isolate(_partition, (instance, run.ledger.bound), run)
+        isolate(_partition, _BoundedInstance(instance, run.ledger.bound), run)

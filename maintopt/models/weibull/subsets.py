@@ -1,87 +1,128 @@
-"""The earliest end of a set of jobs on one machine, over all orders and all maintenance. Sets are bit masks."""
+"""The earliest end of a set of jobs on one machine, over all orders and all maintenance, by dynamic programming.
+
+Inside a block, rising release is the best order. A block that may begin at some time ends at that time plus its length, or
+at a fixed time that its releases set, whichever is later. So the best end of a set is that of a smaller set and one more
+block. A set is a bit mask.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.instances.weibull.arrays import Park
-from maintopt.models.weibull.repairs import repair_time
-from maintopt.runtime.jit import Array, kernel
+from maintopt.instances.array_types import FloatArray, IntArray
+from maintopt.instances.weibull.arrays import ProblemData
+from maintopt.kernels.repairs import repair_time
+from maintopt.runtime.jit import inner, kernel
 
-MOST_JOBS = 17
+MOST_JOBS = 17  # in a set, since timing one of n jobs takes 3^n steps
 
 
 class Tables(NamedTuple):
-    """Indexed by the subsets of the set at hand, whose jobs are numbered anew by rising release."""
+    """The work space of `earliest_end`. Bit i of a subset stands for the job `member[i]`."""
 
-    jobs: Array
-    work: Array
-    repairs: Array
-    after_release: Array
-    end: Array
-    last_block: Array
+    by_release: IntArray  # all jobs of the instance, by rising release
+    member: IntArray  # those of the set at hand, in the same order
+    work: FloatArray  # [subset] the sum of its durations
+    repairs: FloatArray  # [subset] their expected time if it is one block
+    block_end: FloatArray  # [subset] its end as one block, if it waits for nothing but its releases
+    end: FloatArray  # [subset] its earliest end, in any number of blocks
+    last_block: IntArray  # [subset] the jobs after the last maintenance on the way to that end; 0 if there is none
 
 
-def make_tables() -> Tables:
-    work, repairs, after_release, end = np.zeros((4, 2**MOST_JOBS))
-    return Tables(np.zeros(64, np.int64), work, repairs, after_release, end, np.zeros(2**MOST_JOBS, np.int64))
+def new_tables(data: ProblemData) -> Tables:
+    num_subsets = 2 ** min(data.num_jobs, MOST_JOBS)
+    return Tables(
+        by_release=np.argsort(data.release, kind="stable"),
+        member=np.zeros(data.num_jobs, np.int64),
+        work=np.zeros(num_subsets),
+        repairs=np.zeros(num_subsets),
+        block_end=np.zeros(num_subsets),
+        end=np.zeros(num_subsets),
+        last_block=np.zeros(num_subsets, np.int64),
+    )
+
+
+@inner
+def _time_blocks(data: ProblemData, tables: Tables, machine: int, size: int, age: float, setup_time: float) -> None:
+    """Time each subset as one block that begins at `age`. `setup_time` passes between its first release and its first job."""
+    for i in range(size):
+        duration = data.duration[tables.member[i]]
+        release = data.release[tables.member[i]]
+        for earlier in range(1 << i):
+            block = earlier | (1 << i)
+            tables.work[block] = tables.work[earlier] + duration
+            tables.repairs[block] = repair_time(data, machine, age, tables.work[block])
+            start = max(tables.block_end[earlier], release) if earlier else release + setup_time
+            tables.block_end[block] = start + duration + tables.repairs[block] - tables.repairs[earlier]
 
 
 @kernel
-def earliest_end(park: Park, by_release: Array, k: int, members: int, t: Tables) -> float:
-    """Inside a block, rising release is best, and a block begun at `time` ends at max(time + its length, a constant).
-
-    So the best end of a set is that of a smaller set and one more block. Returns NaN for too many jobs.
-    """
+def earliest_end(data: ProblemData, tables: Tables, machine: int, job_set: int) -> float:
+    """Also leaves the earliest end of each of its subsets in `tables`. Returns NaN for more than MOST_JOBS jobs."""
     size = 0
-    for job in by_release:
-        if members >> job & 1:
-            t.jobs[size] = job
+    for job in tables.by_release:
+        if (job_set >> job) & 1:
+            tables.member[size] = job
             size += 1
     if size > MOST_JOBS:
         return np.nan
-    shape = park.shape[k]
-    for renewed in range(2 if shape > 1 else 1):
-        age, delay = (0.0, park.maintenance[k]) if renewed else (park.age[k], 0.0)
-        t.work[0], t.repairs[0], t.after_release[0] = 0.0, 0.0, 0.0
-        for i in range(size):
-            duration, release = park.duration[t.jobs[i]], park.release[t.jobs[i]]
-            for rest in range(1 << i):
-                block = rest | 1 << i
-                t.work[block] = t.work[rest] + duration
-                t.repairs[block] = repair_time(park, k, age, t.work[block])
-                start = max(t.after_release[rest], release) if rest else release + delay
-                t.after_release[block] = start + duration + t.repairs[block] - t.repairs[rest]
-        if not renewed:
-            for block in range(1 << size):
-                t.end[block], t.last_block[block] = t.after_release[block], 0
-    if shape > 1:
-        for block in range(1 << size):
-            t.work[block] += t.repairs[block] + park.maintenance[k]
-        for subset in range(1, 1 << size):
-            block, best, choice = subset, t.end[subset], 0
-            while block:
-                end = max(t.end[subset ^ block] + t.work[block], t.after_release[block])
-                if end < best:
-                    best, choice = end, block
-                block = (block - 1) & subset
-            t.end[subset], t.last_block[subset] = best, choice
-    return t.end[(1 << size) - 1]
+    num_subsets = 1 << size
+
+    # With no maintenance.
+    _time_blocks(data, tables, machine, size, data.initial_age[machine], 0.0)
+    for subset in range(num_subsets):
+        tables.end[subset] = tables.block_end[subset]
+        tables.last_block[subset] = 0
+    if data.shape[machine] <= 1:  # maintenance never pays
+        return tables.end[num_subsets - 1]
+
+    # With each part of a subset as the block after its last maintenance.
+    maintenance_time = data.maintenance_time[machine]
+    _time_blocks(data, tables, machine, size, 0.0, maintenance_time)
+    length = tables.work  # the same array, since the work alone is needed no more
+    for block in range(1, num_subsets):
+        length[block] += tables.repairs[block] + maintenance_time
+    for subset in range(1, num_subsets):
+        best_end = tables.end[subset]
+        best_block = 0
+        block = subset
+        while block:
+            end = max(tables.end[subset ^ block] + length[block], tables.block_end[block])
+            if end < best_end:
+                best_end = end
+                best_block = block
+            block = (block - 1) & subset  # the next smaller part
+        tables.end[subset] = best_end
+        tables.last_block[subset] = best_block
+    return tables.end[num_subsets - 1]
 
 
-def release_order(park: Park) -> Array:
-    return np.argsort(park.release, kind="stable")
+def ends_of_all_sets(data: ProblemData, machine: int) -> dict[int, float]:
+    """The earliest end of each set of jobs, for an instance of up to MOST_JOBS jobs."""
+    tables = new_tables(data)
+    earliest_end(data, tables, machine, 2**data.num_jobs - 1)
+    job_sets = [0]  # in the order of the tables
+    for job in tables.by_release.tolist():
+        job_sets += [job_set | (1 << job) for job_set in job_sets]
+    return dict(zip(job_sets, tables.end.tolist(), strict=True))
 
 
-def best_blocks(park: Park, k: int, members: int) -> list[list[int]]:
-    tables, size = make_tables(), int(members).bit_count()
-    earliest_end(park, release_order(park), k, members, tables)
-    blocks, left = [], (1 << size) - 1
-    while block := int(tables.last_block[left]):
-        blocks.append(block)
-        left ^= block
-    return (
-        [[int(tables.jobs[i]) for i in range(size) if block >> i & 1] for block in [left, *blocks[::-1]]]
-        if size
-        else []
-    )
+def best_blocks(data: ProblemData, machine: int, job_set: int) -> list[list[int]]:
+    """The blocks with which a set ends earliest. The first is empty if a maintenance precedes the first job."""
+    if job_set == 0:
+        return []
+    tables = new_tables(data)
+    earliest_end(data, tables, machine, job_set)
+    size = job_set.bit_count()
+
+    def jobs_of(subset: int) -> list[int]:
+        return [int(tables.member[i]) for i in range(size) if (subset >> i) & 1]
+
+    blocks = []
+    remaining = (1 << size) - 1
+    while tables.last_block[remaining]:
+        block = int(tables.last_block[remaining])
+        blocks.append(jobs_of(block))
+        remaining ^= block
+    blocks.append(jobs_of(remaining))
+    return blocks[::-1]

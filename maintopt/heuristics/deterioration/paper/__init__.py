@@ -1,0 +1,1 @@
+"""The heuristics of Mendes and Iori, as their paper describes them."""
