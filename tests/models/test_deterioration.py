@@ -1,4 +1,3 @@
-import itertools
 import random
 
 import pytest
@@ -8,7 +7,7 @@ from maintopt.instances.deterioration import Deterioration
 from tests.support import SEEDS, assert_three_way, best_split
 
 
-def random_shop(seed):
+def random_instance(seed):
     rng = random.Random(seed)
     machines = [{"id": k, "maintenance_time": rng.choice([0, 0.5, 2, 9])} for k in range(rng.choice([1, 2, 2, 3]))]
     jobs = [
@@ -22,29 +21,32 @@ def random_shop(seed):
     return Deterioration(machines=machines, jobs=jobs)
 
 
-def brute_force(shop):
+def brute_force(instance):
     def end(k, order, maintained):
-        time, wear = 0, 1
+        time = 0
+        wear = 1
         for job, renewed in zip(order, maintained, strict=True):
             if renewed:
-                time, wear = time + shop.machines[k].maintenance_time, 1
-            time, wear = time + job.durations[k] * wear, wear * job.factors[k]
+                time += instance.machines[k].maintenance_time
+                wear = 1
+            time += job.durations[k] * wear
+            wear *= job.factors[k]
         return time
 
-    return best_split(shop, end)
+    return best_split(instance, end)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_three_way(seed, in_process):
-    shop = random_shop(seed)
-    assert_three_way(shop, brute_force(shop), [("ils-lptf", None), ("ils-ldf", None), ("bh2c", None)])
+def test_three_way_check_finds_brute_force_milp_and_exact_agree(seed, in_process):
+    instance = random_instance(seed)
+    assert_three_way(instance, brute_force(instance), [("ils-lptf", None), ("ils-ldf", None), ("bh2c", None)])
 
 
-@pytest.mark.parametrize("seed", sorted({*SEEDS, 50, 61, 120}))  # on these three, no prizes give a bound above 0
-def test_three_way_by_column_generation(seed, in_process, monkeypatch):
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 50, 61, 120}))  # on these three, no prices give a bound above 0
+def test_three_way_check_holds_for_column_generation(seed, in_process, monkeypatch):
     monkeypatch.setattr("maintopt.models.deterioration.subsets.in_reach", lambda *_: False)
-    shop = random_shop(seed)
-    assert_three_way(shop, brute_force(shop), milp=False)
+    instance = random_instance(seed)
+    assert_three_way(instance, brute_force(instance), milp=False)
 
 
 def test_a_published_instance_is_proven(benchmarks):
@@ -61,16 +63,15 @@ def test_a_published_instance_is_proven(benchmarks):
     ],
 )
 def test_a_faulty_text_file_is_refused_with_its_place(tmp_path, text, fault):
-    (tmp_path / "shop.txt").write_text(text)
+    (tmp_path / "instance.txt").write_text(text)
     with pytest.raises(maintopt.InputError, match=fault):
-        maintopt.read(tmp_path / "shop.txt")
+        maintopt.read(tmp_path / "instance.txt")
 
 
 def test_the_bound_holds_where_no_milp_follows(in_process):
-    shop = maintopt.generate("deterioration", 130, params={"machines": 4, "unrelated": 0.3})
-    result = maintopt.solve(shop, iterations=300_000, time_limit=100, workers=1)
+    instance = maintopt.generate("deterioration", 130, params={"machines": 4, "unrelated": 0.3})
+    result = maintopt.solve(instance, iterations=300_000, time_limit=100, workers=1)
     assert not result.warnings and result.bound_method == "column generation over blocks"
     assert 0 <= result.gap < 0.02
-    assert sorted(itertools.chain(*(b for m in result.schedule.machines for b in m.blocks))) == sorted(
-        j.id for j in shop.jobs
-    )
+    scheduled = [job for plan in result.schedule.machines for block in plan.blocks for job in block]
+    assert sorted(scheduled) == sorted(job.id for job in instance.jobs)

@@ -9,7 +9,7 @@ from tests.support import SEEDS, assert_three_way, best_split
 PAPERS = ["constructive", "chsa", "sa", "fifo", "periodic", "release-lpt", "first-free"]
 
 
-def random_park(seed):
+def random_instance(seed):
     rng = random.Random(seed)
     machines = [
         {
@@ -31,31 +31,35 @@ def random_park(seed):
     return Weibull(machines=machines, jobs=jobs)
 
 
-def brute_force(park):
+def brute_force(instance):
     def end(k, order, maintained):
-        m = park.machines[k]
-        time, age = 0, m.age
+        machine = instance.machines[k]
+        time = 0
+        age = machine.age
         for job, renewed in zip(order, maintained, strict=True):
-            age *= not renewed
-            failures = ((age + job.duration) / m.scale) ** m.shape - (age / m.scale) ** m.shape
-            time = max(time, job.release) + renewed * m.maintenance_time + job.duration + m.mean_repair_time * failures
+            time = max(time, job.release)
+            if renewed:
+                time += machine.maintenance_time
+                age = 0
+            failures = ((age + job.duration) / machine.scale) ** machine.shape - (age / machine.scale) ** machine.shape
+            time += job.duration + machine.mean_repair_time * failures
             age += job.duration
         return time
 
-    return best_split(park, end)
+    return best_split(instance, end)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_three_way(seed, in_process):
-    park = random_park(seed)
-    assert_three_way(park, brute_force(park), [(method, None) for method in PAPERS])
+def test_three_way_check_finds_brute_force_milp_and_exact_agree(seed, in_process):
+    instance = random_instance(seed)
+    assert_three_way(instance, brute_force(instance), [(method, None) for method in PAPERS])
 
 
 def test_constructive_builds_the_published_schedule(benchmarks):
-    park = maintopt.read(benchmarks / "weibull/plastics.json")
-    published = maintopt.read_schedule(benchmarks / "weibull/plastics.published-solution.json", park)
-    assert maintopt.check(park, published).objective == pytest.approx(1242.94, abs=0.005)
-    assert maintopt.solve(park, "constructive").schedule == published
+    instance = maintopt.read(benchmarks / "weibull/plastics.json")
+    published = maintopt.read_schedule(benchmarks / "weibull/plastics.published-solution.json", instance)
+    assert maintopt.check(instance, published).objective == pytest.approx(1242.94, abs=0.005)
+    assert maintopt.solve(instance, "constructive").schedule == published
 
 
 @pytest.mark.parametrize(("method", "makespan"), [("constructive", 1242.9), ("fifo", 1291.4)])
@@ -81,8 +85,8 @@ def test_the_real_makespan_is_the_planned_one_on_one_machine_and_higher_on_many(
 @pytest.mark.parametrize(("shape", "scale", "failures"), [(1, 8, 1.25e-4), (2, 1e6, 2e-6), (0.5, 10, 5e-9)])
 def test_a_short_job_on_a_very_old_machine_keeps_its_digits(shape, scale, failures, in_process):
     machine = {"id": "old", "shape": shape, "scale": scale, "age": 1e9, "repair_time": 1e9, "maintenance_time": 1e6}
-    park = Weibull(machines=[machine], jobs=[{"id": "short", "duration": 1e-3}])
+    instance = Weibull(machines=[machine], jobs=[{"id": "short", "duration": 1e-3}])
     for method in ("exact", "milp"):
-        result = maintopt.solve(park, method)
+        result = maintopt.solve(instance, method)
         assert result.objective == pytest.approx(1e-3 + 1e9 * failures, rel=1e-11) and not result.warnings
         assert result.objective * (1 - 1e-6) < result.bound <= result.objective
