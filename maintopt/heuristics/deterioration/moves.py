@@ -15,7 +15,7 @@ from maintopt.heuristics.deterioration.solution import (
 )
 from maintopt.heuristics.parallel import LOAD_WEIGHT, Acceptance, load_penalty
 from maintopt.instances.array_types import WordArray
-from maintopt.runtime.jit import below, inner, uniform
+from maintopt.runtime.jit import below, inlined, inner, uniform
 
 # A uniform number picks the kind of move: the first in this list that it lies below. So these are cumulative chances.
 SWAP_SIMILAR_JOBS = 0.55
@@ -48,7 +48,7 @@ def _change_loads_if_accepted(
     return True
 
 
-@inner
+@inlined
 def try_move_job(
     data: SearchData, solution: Solution, acceptance: Acceptance, job: int, target: int, partner: int
 ) -> bool:

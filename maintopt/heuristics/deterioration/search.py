@@ -54,7 +54,7 @@ def _keep_if_best(data: SearchData, solution: Solution, incumbent: Incumbent) ->
 def _walk(
     data_arrays: SearchData,
     solution_arrays: Solution,
-    incumbent_arrays: Incumbent,
+    incumbent: Incumbent,
     rng: WordArray,
     moves: int,
     temperature: float,
@@ -62,7 +62,6 @@ def _walk(
 ) -> None:
     data = pointers(data_arrays)
     solution = pointers(solution_arrays)
-    incumbent = pointers(incumbent_arrays)
     rebuild(data, solution)
     busiest = _keep_if_best(data, solution, incumbent)
     for _ in range(moves):

@@ -64,14 +64,13 @@ def _walk(
     data_arrays: ProblemData,
     solution_arrays: Solution,
     label_arrays: Labels,
-    incumbent_arrays: Incumbent,
+    incumbent: Incumbent,
     rng: WordArray,
     settings: _Slice,
 ) -> None:
     data = pointers(data_arrays)
     solution = pointers(solution_arrays)
     labels = pointers(label_arrays)
-    incumbent = pointers(incumbent_arrays)
     busiest = _keep_if_best(solution, incumbent, data.num_machines)
     for _ in range(settings.moves):
         best_makespan = incumbent.makespan[0]
