@@ -1,7 +1,8 @@
+import numpy as np
 import pytest
 
 from maintopt.instances.weibull.arrays import to_arrays
-from maintopt.kernels.repairs import repair_time
+from maintopt.kernels.repairs import repair_time, repair_times
 from tests.parallel_machines import M, failing
 from tests.plain import as_python
 
@@ -10,6 +11,7 @@ from tests.plain import as_python
 def test_repairs_grow_with_the_age(age, work, time):
     # ((age + work)² - age²) / 10
     assert as_python(repair_time)(to_arrays(failing()), M, age, work) == pytest.approx(time)
+    assert repair_times(to_arrays(failing()), np.array([age], float), work)[M] == pytest.approx(time)
 
 
 def test_a_short_job_on_an_old_machine_keeps_its_digits():

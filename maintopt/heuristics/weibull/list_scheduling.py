@@ -13,6 +13,7 @@ import numpy as np
 from maintopt.instances.array_types import FloatArray, IntArray
 from maintopt.instances.blocks import Plan
 from maintopt.instances.weibull.arrays import ProblemData
+from maintopt.kernels.repairs import repair_times
 
 ENDLESS = 1e200  # stands in for a repair time that overflows
 
@@ -72,12 +73,7 @@ class ListScheduler:
         return trial
 
     def _repair_times(self, age: FloatArray, work: float) -> FloatArray:
-        """On each machine."""
-        data = self.data
-        with np.errstate(all="ignore"):
-            failures = ((age + work) / data.scale) ** data.shape - (age / data.scale) ** data.shape
-            times = data.mean_repair_time * failures
-        return np.nan_to_num(times, nan=ENDLESS, posinf=ENDLESS)
+        return np.fmin(repair_times(self.data, age, work), ENDLESS)  # fmin also replaces a NaN
 
     def best_insertion(self, job: int) -> Insertion:
         """The job's machine, whether a maintenance comes first (2), and the job's end (1)."""

@@ -63,3 +63,14 @@ def test_the_annealings_changes_lose_no_job_and_leave_a_job_after_each_maintenan
         assert not any("||" in row or row.endswith("|") for row in rows)
         seen.add(tuple(rows))
     assert len(seen) > 20
+
+
+def test_the_papers_methods_time_a_short_job_on_a_very_old_machine_rightly():
+    # Repairs take ((1e9 + 1e-3)² - 1e18) / 10 = 200,000. As a difference of two powers that is wrong by several units.
+    data = to_arrays(failing(durations=(1e-3,), age=1e9, scale=1e5, repair_time=1e9, maintenance_time=1e6))
+    end = pytest.approx(200_000.001, abs=1e-6)
+    assert ListScheduler(data).best_insertion(A).end == end
+
+    solution = annealing.to_solution([Assignment(job=A, machine=M, maintained_before=False)], num_machines=1)
+    as_python(annealing.compute_ends)(data, solution)
+    assert solution.end[M] == end

@@ -17,6 +17,7 @@ from maintopt.instances.array_types import FloatArray, IntArray, WordArray
 from maintopt.instances.blocks import to_schedule
 from maintopt.instances.weibull import Schedule, Weibull
 from maintopt.instances.weibull.arrays import ProblemData, to_arrays
+from maintopt.kernels.repairs import repair_time
 from maintopt.runtime.jit import below, inner, kernel, random_state, uniform, whole
 from maintopt.runtime.run import Run
 
@@ -96,15 +97,7 @@ def compute_ends(data: ProblemData, solution: Solution) -> None:
                 continue
             duration = data.duration[job]
             start = max(time, data.release[job]) + maintenance_due
-            time = (
-                start
-                + duration
-                + data.mean_repair_time[machine]
-                * (
-                    ((age + duration) / data.scale[machine]) ** data.shape[machine]
-                    - (age / data.scale[machine]) ** data.shape[machine]
-                )
-            )
+            time = start + duration + repair_time(data, machine, age, duration)
             age += duration
             maintenance_due = 0.0
         solution.end[machine] = time
