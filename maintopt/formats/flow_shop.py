@@ -1,144 +1,245 @@
-"""A flow shop as tables. A row of `times` or `distributions` is for a machine, and for a job or an activity."""
+"""A flow shop and its schedule as the tables of a workbook, or of a folder of CSV files.
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+A row of `times` or `distributions` names a machine, and either a job for a processing time or an activity for a maintenance
+time. The readers return the JSON form, and tell the book which cell each value came from, so that a fault can name the cell.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from maintopt.formats.tables.book import Book, Record, restored
 from maintopt.formats.tables.grid import grid
 from maintopt.formats.tables.layout import Layout, fields_of
 from maintopt.formats.tables.table import Kind, Table
 from maintopt.instances.base import Path
-from maintopt.instances.flow_shop import Schedule
-from maintopt.instances.flow_shop.data import Distributions, FlowShop, Scenario
-from maintopt.instances.flow_shop.distribution import Distribution
+from maintopt.instances.flow_shop import Distribution, Distributions, FlowShop, Scenario, Schedule
 
-SUBJECT: dict[str, Kind] = {"job": "name", "activity": "name"}
+SETTINGS: dict[str, Kind] = {"labour_rate": "number", "count": "whole", "seed": "whole"}
+JOB_OR_ACTIVITY: dict[str, Kind] = {"job": "name", "activity": "name"}
 PARAMETERS: dict[str, Kind] = dict.fromkeys(("value", "low", "mode", "high", "mean", "sd"), "number")
 TABLES = [
-    Table("jobs", {"id": "name", "due": "number", "penalty": "number"}, item="job"),
-    Table("machines", {"id": "name"}, item="machine"),
-    Table("activities", {"activity": "name"}),
-    Table("intervals", {"machine": "name", "activity": "name", "parts_cost": "number"}, {"interval": "number"}),
-    Table("combinations", {"activities": "names"}, {"time_factor": "number", "parts_factor": "number"}, required=False),
-    Table("health", {"factor": "number"}),
-    Table("distributions", {"machine": "name"}, {**SUBJECT, "distribution": "name", **PARAMETERS}, required=False),
-    Table("scenarios", {"scenario": "name", "probability": "number"}, required=False),
-    Table("times", {"scenario": "name", "machine": "name", "time": "number"}, SUBJECT, required=False),
+    Table("jobs", needed={"id": "name", "due": "number", "penalty": "number"}, item="job"),
+    Table("machines", needed={"id": "name"}, item="machine"),
+    Table("activities", needed={"activity": "name"}),
+    Table(
+        "intervals",
+        needed={"machine": "name", "activity": "name", "parts_cost": "number"},
+        optional={"interval": "number"},
+    ),
+    Table(
+        "combinations",
+        needed={"activities": "names"},
+        optional={"time_factor": "number", "parts_factor": "number"},
+        required=False,
+    ),
+    Table("health", needed={"factor": "number"}),
+    Table(
+        "distributions",
+        needed={"machine": "name"},
+        optional={**JOB_OR_ACTIVITY, "distribution": "name", **PARAMETERS},
+        required=False,
+    ),
+    Table("scenarios", needed={"scenario": "name", "probability": "number"}, required=False),
+    Table(
+        "times",
+        needed={"scenario": "name", "machine": "name", "time": "number"},
+        optional=JOB_OR_ACTIVITY,
+        required=False,
+    ),
 ]
-SCHEDULE = Table("schedule", {"job": "name"}, {"position": "number", "machine": "name", "maintenance_before": "names"})
+SCHEDULE = Table(
+    "schedule",
+    needed={"job": "name"},
+    optional={"position": "number", "machine": "name", "maintenance_before": "names"},
+)
+
+_Row = Mapping[str, object]
 
 
-def _write(line: FlowShop) -> tuple[dict[str, Any], dict[str, Any]]:
-    def cells(times: Scenario | Distributions) -> Iterator[tuple[dict[str, Any], Any]]:
-        for kind, names, table in (
-            ("job", [j.id for j in line.jobs], times.processing),
-            ("activity", line.activities, times.maintenance),
-        ):
-            for machine, row in zip(line.machines, table, strict=True):
-                yield from (({"machine": machine.id, kind: name}, time) for name, time in zip(names, row, strict=True))
+class _Indices(NamedTuple):
+    """The index of each id."""
 
-    given, numbered = line.distributions, list(enumerate(line.scenarios, 1))
-    return {"labour_rate": line.labour_rate, "count": given and given.count, "seed": given and given.seed}, {
-        "jobs": map(fields_of, line.jobs),
-        "machines": (fields_of(machine, "intervals", "parts_costs") for machine in line.machines),
-        "activities": ({"activity": name} for name in line.activities),
-        "intervals": (
-            {"machine": machine.id, "activity": name, "interval": interval, "parts_cost": cost}
-            for machine in line.machines
-            for name, interval, cost in zip(line.activities, machine.intervals, machine.parts_costs, strict=True)
-        ),
-        "combinations": map(fields_of, line.combinations),
-        "health": ({"factor": factor} for factor in line.health_factors),
-        "distributions": (
-            place | (fields_of(time) if isinstance(time, Distribution) else {"value": time})
-            for place, time in (cells(given) if given else ())
-        ),
-        "scenarios": ({"scenario": number, "probability": scenario.probability} for number, scenario in numbered),
-        "times": ({"scenario": number, **place, "time": time} for number, s in numbered for place, time in cells(s)),
+    jobs: Mapping[str, int]
+    machines: Mapping[str, int]
+    activities: Mapping[str, int]
+
+
+def _write(instance: FlowShop) -> tuple[dict[str, object], dict[str, Iterable[_Row]]]:
+    """The settings, and the rows of each table."""
+    distributions = instance.distributions
+    settings: dict[str, object] = {
+        "labour_rate": instance.labour_rate,
+        "count": distributions.count if distributions else None,
+        "seed": distributions.seed if distributions else None,
     }
+    tables: dict[str, Iterable[_Row]] = {
+        "jobs": map(fields_of, instance.jobs),
+        "machines": (fields_of(machine, "intervals", "parts_costs") for machine in instance.machines),
+        "activities": ({"activity": name} for name in instance.activities),
+        "intervals": _interval_rows(instance),
+        "combinations": map(fields_of, instance.combinations),
+        "health": ({"factor": factor} for factor in instance.health_factors),
+        "distributions": _distribution_rows(instance),
+        "scenarios": _scenario_rows(instance),
+        "times": _time_rows(instance),
+    }
+    return settings, tables
 
 
-def _times(
-    book: Book, table: str, records: list[Record], ids: Mapping[str, Mapping[str, int]], path: Path
-) -> dict[str, Any]:
-    """The two matrices of a scenario, or of the distributions."""
+def _interval_rows(instance: FlowShop) -> Iterator[_Row]:
+    for machine in instance.machines:
+        for activity, interval, cost in zip(instance.activities, machine.intervals, machine.parts_costs, strict=True):
+            yield {"machine": machine.id, "activity": activity, "interval": interval, "parts_cost": cost}
 
-    def value(record: Record, *place: Any) -> Any:
-        if "distribution" not in record:
-            column = "time" if table == "times" else "value"
-            return book.locate((*path, *place), record, column).get(column)
-        fields = {name: record[name] for name in PARAMETERS if name in book.locate((*path, *place), record)}
-        return fields | {"distribution": record["distribution"].lower()}
 
+def _distribution_rows(instance: FlowShop) -> Iterator[_Row]:
+    if instance.distributions is None:
+        return
+    for names, time in _named_times(instance, instance.distributions):
+        if isinstance(time, Distribution):
+            yield {**names, **fields_of(time)}
+        else:
+            yield {**names, "value": time}
+
+
+def _scenario_rows(instance: FlowShop) -> Iterator[_Row]:
+    for number, scenario in enumerate(instance.scenarios, 1):
+        yield {"scenario": number, "probability": scenario.probability}
+
+
+def _time_rows(instance: FlowShop) -> Iterator[_Row]:
+    for number, scenario in enumerate(instance.scenarios, 1):
+        for names, time in _named_times(instance, scenario):
+            yield {"scenario": number, **names, "time": time}
+
+
+def _named_times(instance: FlowShop, times: Scenario | Distributions) -> Iterator[tuple[_Row, float | Distribution]]:
+    """Each time, after the cells that say whose it is."""
+    for i, machine in enumerate(instance.machines):
+        for j, job in enumerate(instance.jobs):
+            yield {"machine": machine.id, "job": job.id}, times.processing[i][j]
+    for i, machine in enumerate(instance.machines):
+        for k, activity in enumerate(instance.activities):
+            yield {"machine": machine.id, "activity": activity}, times.maintenance[i][k]
+
+
+def _read(book: Book) -> dict[str, object]:
+    book.require_settings("labour_rate")
+    indices = _Indices(
+        jobs=book.index("jobs"),
+        machines=book.index("machines"),
+        activities=book.index("activities", "activity"),
+    )
+    document: dict[str, object] = dict(book.settings)
+    draw_settings = {name: document.pop(name) for name in ("count", "seed") if name in document}
+    document["machines"] = _read_machines(book, indices)
+    if book["distributions"]:
+        for name in draw_settings:
+            book.locate_setting(("distributions", name), name)
+        times = _read_times(book, "distributions", book["distributions"], indices, path=("distributions",))
+        document["distributions"] = draw_settings | times
+    document["scenarios"] = _read_scenarios(book, indices)
+    document["health_factors"] = [
+        _read_cell(book, record, "factor", path=("health_factors", state))
+        for state, record in enumerate(book["health"])
+    ]
+    document["jobs"] = book.items("jobs")
+    document["combinations"] = book.items("combinations")
+    document["activities"] = list(indices.activities)
+    return document
+
+
+def _read_cell(book: Book, record: Record, column: str, path: Path) -> object:
+    """The value for the instance's field at `path`. None if the cell is empty."""
+    book.locate(path, record, column)
+    return record.get(column)
+
+
+def _read_machines(book: Book, indices: _Indices) -> list[Record]:
+    machines = book.items("machines")
+    row_at = grid(book, "intervals", book["intervals"], {"machine": indices.machines, "activity": indices.activities})
+    for i, machine in enumerate(machines):
+        for field, column in (("intervals", "interval"), ("parts_costs", "parts_cost")):
+            machine[field] = [
+                _read_cell(book, row_at[i, k], column, path=("machines", i, field, k))
+                for k in indices.activities.values()
+            ]
+    return machines
+
+
+def _read_scenarios(book: Book, indices: _Indices) -> list[dict[str, object]]:
+    scenario_indices = book.index("scenarios", "scenario")
+    if not scenario_indices:  # once a user has deleted the scenarios, the rows of `times` no longer count
+        return []
+    rows_of: dict[int | None, list[Record]] = defaultdict(list)
+    for record in book["times"]:
+        rows_of[book.lookup(record, "scenario", scenario_indices)].append(record)
+    scenarios = []
+    for index, record in enumerate(book.items("scenarios")):
+        times = _read_times(book, "times", rows_of[index], indices, path=("scenarios", index))
+        scenarios.append({"probability": record["probability"], **times})
+    return scenarios
+
+
+def _read_times(book: Book, table: str, records: list[Record], indices: _Indices, path: Path) -> dict[str, object]:
+    """The `processing` and `maintenance` matrices of one scenario, or of the distributions."""
     for record in records:
         if ("job" in record) == ("activity" in record):
             book.fault(record, None, "should name either a job or an activity")
-    matrices = {}
-    for field, kind in (("processing", "job"), ("maintenance", "activity")):
-        found = grid(book, table, (r for r in records if kind in r), {"machine": ids["machine"], kind: ids[kind]})
-        matrices[field] = [
-            [value(found[i, j], field, i, j) for j in ids[kind].values()] for i in ids["machine"].values()
+
+    def read_matrix(field: str, column: str, column_indices: Mapping[str, int]) -> list[list[object]]:
+        own_records = (record for record in records if column in record)
+        row_at = grid(book, table, own_records, {"machine": indices.machines, column: column_indices})
+        return [
+            [_read_time(book, table, row_at[i, j], path=(*path, field, i, j)) for j in column_indices.values()]
+            for i in indices.machines.values()
         ]
-    return matrices
 
-
-def _read(book: Book) -> dict[str, Any]:
-    book.require_settings("labour_rate")
-    data, machines = dict(book.settings), book.items("machines")
-    ids = {
-        "job": book.index("jobs"),
-        "machine": book.index("machines"),
-        "activity": book.index("activities", "activity"),
+    return {
+        "processing": read_matrix("processing", "job", indices.jobs),
+        "maintenance": read_matrix("maintenance", "activity", indices.activities),
     }
-    intervals = grid(book, "intervals", book["intervals"], {key: ids[key] for key in ("machine", "activity")})
-    for i, machine in enumerate(machines):
-        for column in ("interval", "parts_cost"):
-            rows = ((k, intervals[i, k]) for k in ids["activity"].values())
-            machine[f"{column}s"] = [
-                book.locate(("machines", i, f"{column}s", k), row, column).get(column) for k, row in rows
-            ]
-    sampling = {name: data.pop(name) for name in ("count", "seed") if name in data}
-    if book["distributions"]:
-        for name in sampling:
-            book.locate_setting(("distributions", name), name)
-        data["distributions"] = sampling | _times(book, "distributions", book["distributions"], ids, ("distributions",))
-    known = book.index("scenarios", "scenario")
-    by_scenario: dict[int | None, list[Record]] = {}
-    for record in book["times"] if known else ():  # with the scenarios' rows deleted, their times no longer count
-        by_scenario.setdefault(book.lookup(record, "scenario", known), []).append(record)
-    data["scenarios"] = [
-        {"probability": record["probability"], **_times(book, "times", by_scenario.get(s, []), ids, ("scenarios", s))}
-        for s, record in enumerate(book.items("scenarios"))
-    ]
-    data["health_factors"] = [
-        book.locate(("health_factors", h), row, "factor")["factor"] for h, row in enumerate(book["health"])
-    ]
-    parts = {"jobs": book.items("jobs"), "combinations": book.items("combinations")}
-    return data | parts | {"machines": machines, "activities": list(ids["activity"])}
 
 
-def _read_schedule(book: Book, line: FlowShop) -> dict[str, Any]:
-    """A job has a row for each machine, or for as many as have a stop before it."""
-    jobs, machines = restored(job.id for job in line.jobs), restored(machine.id for machine in line.machines)
-    places, stops = {}, []
+def _read_time(book: Book, table: str, record: Record, path: Path) -> object:
+    """A number, or the fields of a distribution."""
+    if "distribution" not in record:
+        column = "time" if table == "times" else "value"
+        return _read_cell(book, record, column, path)
+    book.locate(path, record)
+    parameters = {name: record[name] for name in PARAMETERS if name in record}
+    return parameters | {"distribution": record["distribution"].lower()}
+
+
+def _read_schedule(book: Book, instance: FlowShop) -> dict[str, object]:
+    """A job has a row for each machine, or only for those that have a stop before it."""
+    full_job_ids = restored(job.id for job in instance.jobs)
+    full_machine_ids = restored(machine.id for machine in instance.machines)
+    # A job that is given two positions enters the sequence twice, and the checker reports that.
+    job_at = {}
+    stops = []
     for record in book.in_order("schedule"):
-        job = jobs.get(record["job"], record["job"])
-        places[record.get("position"), job] = job
-        if record.get("maintenance_before") and "machine" not in record:
+        job = full_job_ids.get(record["job"], record["job"])
+        job_at[record.get("position"), job] = job
+        activities = record.get("maintenance_before")
+        if not activities:
+            continue
+        if "machine" in record:
+            machine = full_machine_ids.get(record["machine"], record["machine"])
+            stops.append({"machine": machine, "before": job, "activities": activities})
+        else:
             book.fault(record, "machine", "is empty")
-        elif record.get("maintenance_before"):
-            machine = machines.get(record["machine"], record["machine"])
-            stops.append({"machine": machine, "before": job, "activities": record["maintenance_before"]})
-    return {"sequence": list(places.values()), "maintenance": stops}
+    return {"sequence": list(job_at.values()), "maintenance": stops}
 
 
 LAYOUT = Layout(
-    FlowShop,
-    Schedule,
-    {"labour_rate": "number", "count": "whole", "seed": "whole"},
-    TABLES,
-    _write,
-    _read,
-    SCHEDULE,
-    _read_schedule,
+    instance_class=FlowShop,
+    schedule_class=Schedule,
+    settings=SETTINGS,
+    tables=TABLES,
+    write=_write,
+    read=_read,
+    schedule=SCHEDULE,
+    read_schedule=_read_schedule,
 )

@@ -1,15 +1,15 @@
 """The flow shop: its parameters, example and methods."""
 
 import itertools
-import random
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
 from maintopt import limits
-from maintopt.instances.flow_shop import Distributions, FlowShop, Job, Machine, Schedule, Stop
-from maintopt.instances.flow_shop.generator import combinations_of, generate, triangular
+from maintopt.instances.flow_shop import FlowShop, Schedule, Stop
+from maintopt.instances.flow_shop.case_study import earthmoving
+from maintopt.instances.flow_shop.generator import generate
 from maintopt.problems.methods import COMMON, common
 from maintopt.problems.parameters import Count, Parameters, Share, Size, default
 from maintopt.problems.problem import Method, Problem
@@ -20,21 +20,15 @@ from maintopt.validation.verdict import Verdict
 
 if TYPE_CHECKING:
     from maintopt.formats.tables.layout import Layout
-    from maintopt.models.flow_shop.milp import Model
+    from maintopt.models.flow_shop.paper import Model
     from maintopt.reports.views import Views
 
-# Seif et al. (2019), Table 15: days of work for each machine (least, likeliest, most), due day, penalty a day.
-_SITES = {
-    "L1": (((20, 22, 25), (25, 28, 30), (5, 7, 9)), 90, 211),
-    "L2": (((15, 20, 25), (20, 25, 30), (7, 10, 14)), 100, 118),
-    "L3": (((10, 15, 20), (15, 20, 25), (3, 9, 14)), 80, 118),
-    "L4": (((18, 23, 28), (15, 20, 25), (9, 11, 13)), 70, 346),
-}
-_HOURS_A_DAY = {"excavator": 8, "loader": 8, "truck": 16}
-_SHIFT = 10  # hours in a day of the due dates and penalties
+ROUNDING = 1e-12  # the share by which a plan may come out dearer after a stop is dropped, though its cost is the same
 
 
 class FlowShopShape(Parameters):
+    """The parameters of `generate`."""
+
     ddtf: Size = default(4, "due date tightness factor: due dates run from 240 to 240 × jobs / ddtf")
     mif: Size = default(50, "maintenance interval factor: the activities fall due every 4, 5, 6, … × mif hours")
     machines: Count = default(3, "how many machines")
@@ -46,7 +40,9 @@ class FlowShopShape(Parameters):
     )
 
 
-class Evolution(Parameters):
+class GeneticParameters(Parameters):
+    """The parameters of `ga`, with the paper's values as defaults."""
+
     population: Annotated[int, Field(ge=2, le=10_000)] = default(200, "how many plans live at a time")
     crossover: Share = default(0.8, "children in a generation, as a share of the population")
     mutation: Share = default(0.8, "mutants in a generation, as a share of the population")
@@ -55,40 +51,25 @@ class Evolution(Parameters):
     stall: Size = default(0.2, "stop after this share of the generations with no gain")
 
 
-def earthmoving() -> FlowShop:
-    """The paper does not publish its parts costs or draws, which come from its distributions, or its health factors."""
-    rng, activities = random.Random(0), ("250h", "500h", "1000h")
-    return FlowShop(
-        name="earthmoving",
-        labour_rate=25,
-        health_factors=(1, 1.5, 2),
-        activities=activities,
-        combinations=combinations_of(activities),
-        machines=tuple(
-            Machine(
-                id=name,
-                intervals=(None if name == "truck" else 250, 500, 1000),
-                parts_costs=tuple(round(200 + 100 * rng.random()) for _ in activities),
-            )
-            for name in _HOURS_A_DAY
-        ),
-        jobs=tuple(
-            Job(id=name, due=_SHIFT * due, penalty=penalty / _SHIFT) for name, (_, due, penalty) in _SITES.items()
-        ),
-        distributions=Distributions(
-            processing=tuple(
-                tuple(triangular(*(hours * days for days in work[i])) for work, _, _ in _SITES.values())
-                for i, hours in enumerate(_HOURS_A_DAY.values())
-            ),
-            maintenance=((triangular(1, 2, 5),) * len(activities),) * len(_HOURS_A_DAY),
-        ),
-    )
+def _genetic_algorithm(instance: FlowShop, run: Run[Schedule], parameters: GeneticParameters) -> None:
+    from maintopt.heuristics.flow_shop.paper import genetic_algorithm
+
+    genetic_algorithm(instance, run, parameters)
 
 
-def _ga(instance: FlowShop, run: Run, parameters: Evolution) -> None:
-    from maintopt.heuristics.flow_shop.ga import ga
+def _drop_redundant_maintenance(instance: FlowShop, run: Run[Schedule]) -> None:
+    """Replace the run's best schedule by one with less maintenance, if the checker finds that it costs no more."""
+    objective, schedule = run.ledger.best()
+    if schedule is None or not schedule.maintenance:
+        return
+    from maintopt.heuristics.flow_shop.redundant_stops import without_redundant_stops
 
-    ga(instance, run, parameters)
+    leaner = without_redundant_stops(instance, schedule)
+    if leaner == schedule:
+        return
+    verdict = check(instance, leaner)
+    if verdict.objective is not None and verdict.objective <= objective * (1 + ROUNDING):
+        run.ledger.accept(leaner, verdict, force=True)
 
 
 class FlowShopProblem(Problem[FlowShop, Schedule]):
@@ -103,47 +84,40 @@ class FlowShopProblem(Problem[FlowShop, Schedule]):
 
     @cached_property
     def methods(self) -> dict[str, Method[FlowShop, Any]]:
-        return common(self) | {
-            "ga": Method("the paper's genetic simheuristic", _ga, Evolution),
-        }
+        ga = Method("the paper's genetic simheuristic", _genetic_algorithm, GeneticParameters)
+        return common(self) | {"ga": ga}
 
     def check(self, instance: FlowShop, schedule: Schedule) -> Verdict:
         return check(instance, schedule)
 
-    def search(self, instance: FlowShop, run: Run) -> None:
+    def search(self, instance: FlowShop, run: Run[Schedule]) -> None:
         from maintopt.heuristics.flow_shop.search import search
 
         search(instance, run)
 
-    def perform(self, method: str, instance: FlowShop, run: Run, parameters: Parameters) -> None:
+    def perform(self, method: str, instance: FlowShop, run: Run[Schedule], parameters: Parameters) -> None:
         """Our own methods end by dropping the maintenance that gains nothing."""
         super().perform(method, instance, run, parameters)
-        if method not in COMMON or run.ledger.stopped:
-            return
-        objective, schedule = run.ledger.best()
-        if schedule is not None and schedule.maintenance:
-            from maintopt.heuristics.flow_shop.tidying import tidied
-
-            if (tidy := tidied(instance, schedule)) != schedule:
-                verdict = check(instance, tidy)
-                if verdict.objective is not None and verdict.objective <= objective * (1 + 1e-12):
-                    run.ledger.accept(tidy, verdict, force=True)
+        if method in COMMON and not run.ledger.stopped:
+            _drop_redundant_maintenance(instance, run)
 
     def plain_schedule(self, instance: FlowShop) -> Schedule:
-        """By due date, with every activity that has an interval before every job."""
-        order = tuple(job.id for job in sorted(instance.jobs, key=lambda job: job.due))
-        needed = {m.id: tuple(itertools.compress(instance.activities, m.intervals)) for m in instance.machines}
-        places = itertools.product(needed, order[1:])
-        stops = (Stop(machine=m, before=job, activities=needed[m]) for m, job in places if needed[m])
-        return Schedule(sequence=order, maintenance=tuple(stops))
+        """The jobs by due date. Before each but the first, a machine gets every activity that has an interval."""
+        sequence = tuple(job.id for job in sorted(instance.jobs, key=lambda job: job.due))
+        stops: list[Stop] = []
+        for machine in instance.machines:
+            needed = tuple(itertools.compress(instance.activities, machine.intervals))
+            if needed:
+                stops.extend(Stop(machine=machine.id, before=job, activities=needed) for job in sequence[1:])
+        return Schedule(sequence=sequence, maintenance=tuple(stops))
 
-    def prove(self, instance: FlowShop, run: Run) -> None:
+    def prove(self, instance: FlowShop, run: Run[Schedule]) -> None:
         from maintopt.models.flow_shop.prover import prove
 
         prove(instance, run)
 
     def formulation(self, instance: FlowShop) -> "type[Model]":
-        from maintopt.models.flow_shop.milp import Model
+        from maintopt.models.flow_shop.paper import Model
 
         return Model
 

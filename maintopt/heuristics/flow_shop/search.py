@@ -1,4 +1,8 @@
-"""Annealing over the job order and the stops."""
+"""Our search for the flow shop: simulated annealing over the job order and the stops.
+
+It starts from the jobs by due date. `moves` and `replanning` change a plan, and `solution` repairs and prices it. Each better
+plan goes to the run's ledger. A shop in which no stop can help goes to the faster `order_search` instead.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,118 +10,127 @@ from functools import partial
 import numpy as np
 
 from maintopt.heuristics.annealing import anneal, cooled
-from maintopt.heuristics.flow_shop.ordering import needs_no_stop, search_orders
-from maintopt.heuristics.flow_shop.stops import LONGEST, Beam, make_beam, replan
-from maintopt.heuristics.flow_shop.trials import BEST, CURRENT, UPKEEP, State, make_state, record, settle
+from maintopt.heuristics.flow_shop.moves import apply_move, draw_move
+from maintopt.heuristics.flow_shop.order_search import needs_no_stop, search_orders
+from maintopt.heuristics.flow_shop.replanning import MOST_STAGES, Beam, make_beam, replan_stops
+from maintopt.heuristics.flow_shop.solution import (
+    BEST_COST,
+    CURRENT_COST,
+    CURRENT_MAINTENANCE_COST,
+    Change,
+    Solution,
+    make_solution,
+    set_trial,
+    solution_pointers,
+    try_change,
+)
+from maintopt.instances.array_types import WordArray
 from maintopt.instances.flow_shop import FlowShop, Schedule
-from maintopt.instances.flow_shop.arrays import Line, make_line, to_arrays, to_schedule
-from maintopt.runtime.jit import Array, allowance, below, inner, kernel, move_item, random_state, uniform
+from maintopt.instances.flow_shop.arrays import Plan, ProblemData, make_problem_data, to_plan, to_schedule
+from maintopt.runtime.jit import allowance, below, kernel, random_state, uniform, whole
 from maintopt.runtime.pointers import pointers
 from maintopt.runtime.run import Run
 
-REPLANNED = 0.015  # the share of moves after which the stops nearby are planned anew
+# The first and last temperature of a cycle, in units of a mean stop's cost plus that of one job ending one operation later.
+HOT = 0.11
+COLD = 0.02
+FIRST_CYCLE_MOVES_PER_JOB_PAIR = 60
+CYCLE_GROWTH = 1.3
+OPERATIONS_PER_SLICE = 10**8  # the most work between two looks at the clock
+REPLANNING_OPERATIONS_PER_SET = 4  # what replanning adds to a mean move, on each machine and scenario
+
+REPLANNED_SHARE = 0.015  # of the moves have the stops around them planned anew, which takes far longer than a move
+MOST_REPLANNED_BEFORE = 5  # positions, before and after those of the move
+MOST_REPLANNED_AFTER = 6
+# A trial is hoped to save a random share of the tardiness cost: a uniform draw to this power, so mostly next to nothing.
+HOPE_EXPONENT = 8
 
 
-@inner
-def _change_stops(line: Line, s: State, i: int, q: int, other: int, kind: float) -> None:
-    here, there = i * line.jobs + q, i * line.jobs + other
-    if kind < 0.25:  # the stops between shift by one
-        move_item(s.mask, here, there)
-    elif kind < 0.45:
-        s.mask[here], s.mask[there] = s.mask[there], s.mask[here]
-    elif kind < 0.6:
-        s.mask[there] |= s.mask[here]
-        s.mask[here] = 0
-    elif kind < 0.75:  # only what is necessary comes back
-        for cell in range(min(here, there), max(here, there) + 1):
-            s.mask[cell] = 0
-    elif kind < 0.9:
-        s.mask[here] ^= (1 << below(s.rng, line.activities)) & (line.sets - 1)
-    else:
-        s.mask[here] = below(s.rng, line.sets)
+def search(instance: FlowShop, run: Run[Schedule]) -> None:
+    data = make_problem_data(instance)
+    if needs_no_stop(data):
+        search_orders(instance, data, run)
+        return
 
+    def make_walker(number: int) -> _Walker:
+        return _Walker(instance, data, random_state(run.seed, number))
 
-@inner
-def _replan(line: Line, s: State, beam: Beam, first: int, last: int, top: int, bottom: int) -> None:
-    """An hour lost costs the penalties of the later jobs that are tardy, as far as this machine holds them up."""
-    n, size, share = line.jobs, (line.activities + 1) * line.width, 2 * uniform(s.rng) / line.machines
-    for q in range(n - 1, first - 1, -1):
-        job, late = s.kept_order[q], 0.0
-        end = record(s.end_side, line.machines * (n + 1) - n + q, q < 0, line.width)
-        for w in range(line.width):
-            late += line.probability[w] * (s.end[end + w] > line.due[job])
-        beam.rate[q] = beam.rate[q + 1] + late * line.penalty[job]
-    for i in range(top, bottom + 1):
-        source = record(s.used_side, i * (n + 1) + first, first < 0, size)
-        for cell in range(size):
-            beam.used[cell] = s.used[source + cell]
-        replan(line, beam, i, s.order, s.mask, first, last, share)
-
-
-@kernel
-def _walk(whole_line: Line, state: State, whole_beam: Beam, moves: int, temperature: float) -> None:
-    """With no moves, it takes on the plan in `order` and `mask`."""
-    line, s, beam = pointers(whole_line), pointers(state), pointers(whole_beam)
-    n, rng = line.jobs, s.rng
-    for _ in range(max(moves, 1)):
-        first, last, top, bottom, ceiling = 0, n - 1, 0, line.machines - 1, np.inf
-        if moves:
-            q, kind, change = below(rng, n), uniform(rng), uniform(rng)
-            other = min(n - 1, abs(q + (1 + int(n * uniform(rng) ** 3)) * (2 * below(rng, 2) - 1)))
-            first, last, ceiling = min(q, other), max(q, other), s.cost[CURRENT] + allowance(rng, temperature)
-            if kind < 0.3:
-                s.order[q], s.order[other] = s.order[other], s.order[q]
-            elif kind < 0.55:
-                move_item(s.order, q, other)
-            elif kind > 0.95:  # a few jobs move with their stops: they may be just those that fit one interval
-                for i in range(line.machines if first == 0 else 0):
-                    s.mask[i * n] = line.needed[i]
-                for _ in range(1 + below(rng, 4)):
-                    move_item(s.order, q, other)
-                    for i in range(line.machines):
-                        move_item(s.mask, i * n + q, i * n + other)
-            elif kind > 0.65:
-                top = bottom = below(rng, line.machines)
-            if 0.45 <= kind <= 0.95 or kind < 0.08:
-                for i in range(top, bottom + 1):
-                    if kind >= 0.55 or uniform(rng) < 0.6:
-                        _change_stops(line, s, i, q, other, change)
-            if uniform(rng) < REPLANNED and last - first < LONGEST // 2:
-                first, last = max(0, first - below(rng, 6)), min(n - 1, last + below(rng, 7))
-                _replan(line, s, beam, first, last, top, bottom)
-        settle(line, s, first, last, top, bottom, ceiling, (s.cost[CURRENT] - s.cost[UPKEEP]) * uniform(rng) ** 8)
+    operations_per_machine = data.num_scenarios * (data.num_jobs + REPLANNING_OPERATIONS_PER_SET * data.num_sets)
+    anneal(
+        run,
+        make_walker,
+        shortest=FIRST_CYCLE_MOVES_PER_JOB_PAIR * data.num_jobs**2,
+        growth=CYCLE_GROWTH,
+        longest_slice=OPERATIONS_PER_SLICE // (data.num_machines * operations_per_machine),
+    )
 
 
 class _Walker:
-    def __init__(self, instance: FlowShop, line: Line, rng: Array) -> None:
-        self.instance, self.line, self.beam = instance, line, make_beam(line)
-        self.state = make_state(line, rng)
-        self.scale = max(float(line.stop_cost.mean() + line.penalty.mean() * line.processing.mean()), 1e-9)
-        self.walk(0, 1.0)
+    """One thread's annealing, as `anneal` drives it."""
+
+    def __init__(self, instance: FlowShop, data: ProblemData, rng: WordArray) -> None:
+        self._instance = instance
+        self._data = data
+        self._solution = make_solution(data, rng)
+        self._beam = make_beam(data)
+        typical_cost = data.stop_cost.mean() + data.penalty.mean() * data.processing_time.mean()
+        self._temperature_unit = max(float(typical_cost), 1e-9)
+        self._adopt_trial()
 
     def walk(self, moves: int, progress: float) -> None:
-        _walk(self.line, self.state, self.beam, moves, self.scale * cooled(0.11, 0.02, progress))
+        make_moves(self._data, self._solution, self._beam, moves, self._temperature_unit * cooled(HOT, COLD, progress))
 
     def best(self) -> float:
-        return float(self.state.cost[BEST])
+        return float(self._solution.cost[BEST_COST])
 
     def snapshot(self) -> Callable[[], Schedule]:
-        return partial(to_schedule, self.instance, self.state.best_order.copy(), self.state.best_mask.copy())
+        best = self._solution.best
+        return partial(to_schedule, self._instance, Plan(order=best.order.copy(), stops=best.stops.copy()))
 
     def load(self, schedule: Schedule) -> None:
-        order, masks = to_arrays(self.instance, schedule)
-        self.state.order[:], self.state.mask[:] = order, masks.ravel()
-        self.walk(0, 1.0)
+        set_trial(self._solution, to_plan(self._instance, schedule))
+        self._adopt_trial()
+
+    def _adopt_trial(self) -> None:
+        self.walk(moves=0, progress=1.0)
 
 
-def search(instance: FlowShop, run: Run) -> None:
-    line = make_line(instance)
+@kernel
+def make_moves(
+    data_arrays: ProblemData, solution_arrays: Solution, beam_arrays: Beam, num_moves: int, temperature: float
+) -> None:
+    """Try so many moves. With `num_moves` 0, the trial as it stands is repaired and becomes the current plan.
 
-    def walker(number: int) -> _Walker:
-        return _Walker(instance, line, random_state(run.seed, number))
-
-    if needs_no_stop(line):
-        search_orders(instance, line, run)
-        return
-    move_size = line.machines * line.width * (line.jobs + 4 * line.sets)
-    anneal(run, walker, 60 * line.jobs**2, growth=1.3, longest_slice=10**8 // move_size)
+    That is no kernel of its own, because each kernel compiles its own copy of `try_change`.
+    """
+    data = pointers(data_arrays)
+    solution = solution_pointers(solution_arrays)
+    beam = pointers(beam_arrays)
+    rng = solution.rng
+    for _ in range(max(num_moves, 1)):
+        if num_moves == 0:
+            cost_limit = np.inf
+            change = Change(
+                first_position=whole(0),
+                last_position=data.num_jobs - 1,
+                first_machine=whole(0),
+                last_machine=data.num_machines - 1,
+            )
+        else:
+            move = draw_move(data.num_jobs, rng)
+            cost_limit = solution.cost[CURRENT_COST] + allowance(rng, temperature)
+            change = apply_move(data, solution.trial, move, rng)
+            is_short = change.last_position - change.first_position < MOST_STAGES // 2
+            if uniform(rng) < REPLANNED_SHARE and is_short:
+                num_before = below(rng, whole(MOST_REPLANNED_BEFORE + 1))
+                num_after = below(rng, whole(MOST_REPLANNED_AFTER + 1))
+                change = Change(
+                    first_position=max(0, change.first_position - num_before),
+                    last_position=min(data.num_jobs - 1, change.last_position + num_after),
+                    first_machine=change.first_machine,
+                    last_machine=change.last_machine,
+                )
+                replan_stops(data, solution, beam, change)
+        tardiness_cost = solution.cost[CURRENT_COST] - solution.cost[CURRENT_MAINTENANCE_COST]
+        hoped_saving = tardiness_cost * uniform(rng) ** HOPE_EXPONENT
+        try_change(data, solution, change, cost_limit, hoped_saving)

@@ -1,45 +1,61 @@
-"""A plan on scenarios that it was not fitted to."""
+"""Monte Carlo simulation of a schedule on scenarios that it was not fitted to: its cost, and its risk of an overrun."""
 
 import random
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from maintopt.instances.flow_shop import FlowShop, Scenario, Schedule
-from maintopt.validation.flow_shop.checker import costs, steps
+from maintopt.validation.flow_shop.checker import OverrunPlace
+from maintopt.validation.flow_shop.timeline import costs, timeline
 from maintopt.validation.sample import Simulation
 
-
-def _remixed(instance: FlowShop, count: int, rng: random.Random) -> Iterator[Scenario]:
-    weights = [scenario.probability for scenario in instance.scenarios]
-
-    def table(field: str) -> tuple[tuple[float, ...], ...]:
-        shape = enumerate(map(len, getattr(instance.scenarios[0], field)))
-        picks = ((i, rng.choices(instance.scenarios, weights, k=width)) for i, width in shape)
-        return tuple(tuple(getattr(source, field)[i][j] for j, source in enumerate(sources)) for i, sources in picks)
-
-    for _ in range(count):
-        yield Scenario(probability=1 / count, processing=table("processing"), maintenance=table("maintenance"))
+_Times = tuple[tuple[float, ...], ...]  # [machine][job or activity]
 
 
 def simulate(instance: FlowShop, schedule: Schedule, planned: float, samples: int, seed: int) -> Simulation:
     """A draw in which an interval is overrun is costed as if the machine ran on."""
-    rng = random.Random(f"fresh {seed}")  # no whole number, as an instance's seed is, gives this stream
+    rng = random.Random(f"fresh {seed}")  # seeded with text, so that no instance's seed gives the same draws
     if instance.distributions is None:
-        source, draws = (
-            "each time from a scenario of its own; the instance has no distributions",
-            _remixed(instance, samples, rng),
-        )
+        source = "each time from a scenario of its own; the instance has no distributions"
+        scenarios = _resampled_scenarios(instance, samples, rng)
     else:
-        source, draws = "from the instance's distributions", instance.distributions.draw(samples, rng)
-    values, overrun_draws = [], 0
-    places: Counter[tuple[str, str, str]] = Counter()
-    for scenario in draws:
-        timeline = list(steps(instance, schedule, scenario))
-        values.append(sum(costs(instance, timeline)))
-        overruns = [(step.machine, step.job, activity) for step in timeline for activity in step.overruns]
-        overrun_draws += bool(overruns)
-        places.update(overruns)
-    worst = [{"machine": m, "job": j, "activity": a, "chance": n / samples} for (m, j, a), n in places.most_common()]
-    return Simulation.of(
-        planned, values, {"draws": source, "overrun_chance": overrun_draws / samples, "overruns": worst}
-    )
+        source = "from the instance's distributions"
+        scenarios = instance.distributions.draw(samples, rng)
+
+    objectives = []
+    num_draws_with_overrun = 0
+    overrun_counts: Counter[OverrunPlace] = Counter()
+    for scenario in scenarios:
+        operations = timeline(instance, schedule, scenario)
+        objectives.append(costs(instance, operations).total)
+        places = [
+            OverrunPlace(operation.machine, operation.job, activity)
+            for operation in operations
+            for activity in operation.overruns
+        ]
+        if places:
+            num_draws_with_overrun += 1
+        overrun_counts.update(places)
+
+    overruns = [place._asdict() | {"chance": count / samples} for place, count in overrun_counts.most_common()]
+    details = {"draws": source, "overrun_chance": num_draws_with_overrun / samples, "overruns": overruns}
+    return Simulation.of(planned, objectives, details)
+
+
+def _resampled_scenarios(instance: FlowShop, count: int, rng: random.Random) -> Iterator[Scenario]:
+    """New scenarios, in which each single time comes from one of the instance's scenarios, picked by its probability."""
+    probabilities = [scenario.probability for scenario in instance.scenarios]
+    processing_tables = [scenario.processing for scenario in instance.scenarios]
+    maintenance_tables = [scenario.maintenance for scenario in instance.scenarios]
+
+    def resample(tables: Sequence[_Times]) -> _Times:
+        rows = []
+        for machine, row in enumerate(tables[0]):
+            picked = rng.choices(tables, probabilities, k=len(row))
+            rows.append(tuple(table[machine][column] for column, table in enumerate(picked)))
+        return tuple(rows)
+
+    for _ in range(count):
+        processing = resample(processing_tables)
+        maintenance = resample(maintenance_tables)
+        yield Scenario(probability=1 / count, processing=processing, maintenance=maintenance)
