@@ -171,13 +171,16 @@ def price_lanes(solution: Solution, origin: int, first_target: int, is_swap: boo
             if is_swap and position == origin:
                 _run_swapped_jobs(solution, scenario, first_target)
                 continue
-            # One lane has the moved job at this position. In the others, an insertion may have shifted a neighbour here.
-            if_target_is_earlier = max(position - 1, 0) if position <= origin and not is_swap else position
-            if_target_is_later = (
-                min(position + 1, solution.num_jobs - 1) if position >= origin and not is_swap else position
-            )
+            # The pivot lane has the moved job at this position. The lanes below it have put the job earlier, and the others
+            # later. In either, an insertion may have shifted a neighbour to here.
+            if_moved_earlier = position
+            if_moved_later = position
+            if not is_swap and position <= origin:
+                if_moved_earlier = max(position - 1, 0)
+            if not is_swap and position >= origin:
+                if_moved_later = min(position + 1, solution.num_jobs - 1)
             pivot = position - first_target
-            _run_jobs(solution, scenario, pivot, order[if_target_is_earlier], order[origin], order[if_target_is_later])
+            _run_jobs(solution, scenario, pivot, order[if_moved_earlier], order[origin], order[if_moved_later])
 
 
 @inlined

@@ -13,7 +13,7 @@ from maintopt.heuristics.flow_shop.solution import Change, Solution, current_rec
 from maintopt.instances.array_types import FloatArray, IntArray
 from maintopt.instances.flow_shop.arrays import NO_STOP, Plan, ProblemData
 from maintopt.kernels.flow_shop import run_job
-from maintopt.runtime.jit import inlined, inner, uniform
+from maintopt.runtime.jit import inlined, inner, uniform, whole
 
 MOST_STAGES = 24  # with BEAM_WIDTH, this caps the time of one move
 BEAM_WIDTH = 48
@@ -55,7 +55,7 @@ def make_beam(data: ProblemData) -> Beam:
     )
 
 
-@inlined
+@inner
 def replan_stops(data: ProblemData, solution: Solution, beam: Beam, change: Change) -> None:
     """Choose the trial's stops anew on all of the change's machines and positions."""
     # An hour later, the jobs that are tardy in the current plan cost their penalties more.
@@ -131,7 +131,7 @@ def _extend_labels(data: ProblemData, beam: Beam, stage: _Stage) -> int:
     processing_times = (stage.machine * data.num_jobs + stage.job) * data.num_scenarios
     least_job_cost = stage.hourly_cost * data.health_factor[0] * _expected(data, data.processing_time, processing_times)
     full_stop_cost = _stop_cost(data, stage, data.full_stop[stage.machine])
-    num_labels = 0
+    num_labels = whole(0)
     least_cost = np.inf
     for stop in range(stage.lowest_stop, stage.highest_stop + 1):
         stop_cost = _stop_cost(data, stage, stop)

@@ -20,9 +20,8 @@ CURRENT_COST = 0
 CURRENT_MAINTENANCE_COST = 1
 BEST_COST = 2
 
-FULL_REPAIR_SHARE = (
-    0.5  # of the repairs of a machine add full stops; the others add only the activities that are overrun
-)
+# The chance that a machine's repair adds full stops. Otherwise it adds only the activities that are overrun.
+FULL_REPAIR_SHARE = 0.5
 LEAST_GAIN = 1e-7  # a smaller one may be rounding, which builds up in a cost that is updated by differences
 
 

@@ -130,7 +130,8 @@ def _search_orders(
         relaxed.maintenance_bound[machine] = bounds.maintenance_to_go[all_stops_to_come]
 
     position = 0
-    unplaced_jobs = (1 << data.num_jobs) - 1
+    all_jobs = (1 << data.num_jobs) - 1
+    unplaced_jobs = all_jobs
     path.num_tried[position] = 0
     while not halt[0]:
         if path.num_tried[position] == data.num_jobs:
@@ -152,16 +153,26 @@ def _search_orders(
             position += 1
             unplaced_jobs = branch.jobs_to_come
             path.num_tried[position] = 0
-        elif _make_exact_labels(data, bounds, tree, relaxed, exact, path.order):
+            continue
+
+        # The order is complete, and its relaxed labels cannot prune it. Go through it once more, with exact labels.
+        # In a function of its own, this loop would compile another copy of `make_node`, which takes seconds.
+        _make_exact_root(data, tree, relaxed, exact)
+        jobs_to_come = all_jobs
+        for exact_position in range(data.num_jobs):
+            job = path.order[exact_position]
+            jobs_to_come ^= 1 << job
+            branch = Branch(position=exact_position, job=job, jobs_to_come=jobs_to_come)
+            if not make_node(data, bounds, tree, exact, branch):
+                break
+        else:
             _combine_machines(data, bounds, tree, exact, path, halt)
     return False
 
 
 @inner
-def _make_exact_labels(
-    data: ProblemData, bounds: CompletionBounds, tree: Tree, relaxed: Labels, exact: Labels, order: IntArray
-) -> bool:
-    """Along a complete order, from all that its relaxed labels have shown. False if it cannot lead below the cost limit."""
+def _make_exact_root(data: ProblemData, tree: Tree, relaxed: Labels, exact: Labels) -> None:
+    """Prepare the exact labels of a complete order, with all that its relaxed labels have shown."""
     last_groups = data.num_jobs * data.num_machines
     tardiness_bound = 0.0
     for machine in range(data.num_machines):
@@ -176,14 +187,6 @@ def _make_exact_labels(
         exact.relaxed_label[machine] = machine
         exact.maintenance_bound[machine] = relaxed.least_maintenance[machine]
         exact.tardiness_bound[machine] = tardiness_bound
-
-    jobs_to_come = (1 << data.num_jobs) - 1
-    for position in range(data.num_jobs):
-        jobs_to_come ^= 1 << order[position]
-        branch = Branch(position=position, job=order[position], jobs_to_come=jobs_to_come)
-        if not make_node(data, bounds, tree, exact, branch):
-            return False
-    return True
 
 
 @inner

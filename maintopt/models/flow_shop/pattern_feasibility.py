@@ -145,7 +145,7 @@ def _mark_candidates(data: ProblemData, search: _Search, depth: int, last_depth:
     if not _find_hours_left(data, search, depth, last_depth):
         return False
     num_scenarios = data.num_scenarios
-    _fits(data, search, search.unit_job, depth)
+    _fits(data, search, search.unit_job, depth)  # only for the durations that it writes
     health_factors = (depth + 1) * data.record_size + data.duration_offset
     for scenario in range(num_scenarios):
         search.time_limit[scenario] = np.inf
@@ -156,9 +156,8 @@ def _mark_candidates(data: ProblemData, search: _Search, depth: int, last_depth:
     is_hopeless = False
     for scenario in range(num_scenarios):
         search.time_limit[scenario] /= search.wear[health_factors + scenario]
-        is_hopeless |= (
-            search.time_limit[scenario] < data.processing_time[search.shortest_job * num_scenarios + scenario]
-        )
+        shortest_time = data.processing_time[search.shortest_job * num_scenarios + scenario]
+        is_hopeless |= search.time_limit[scenario] < shortest_time
     if is_hopeless:
         return False
 
