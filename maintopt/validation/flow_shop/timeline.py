@@ -4,7 +4,7 @@ This is the problem's definition, in plain Python. It shares no arithmetic with 
 """
 
 import math
-from collections.abc import Mapping
+from dataclasses import dataclass
 from operator import truediv
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from maintopt.instances.base import TOLERANCE
 from maintopt.instances.flow_shop import FlowShop, Scenario, Schedule
 
 
-class Operation(NamedTuple):
+@dataclass(slots=True)
+class Operation:
     """A job on a machine, with the stop before it."""
 
     machine: str
@@ -42,6 +43,8 @@ def timeline(instance: FlowShop, schedule: Schedule, scenario: Scenario) -> list
     stop_at = {(stop.machine, stop.before): stop.activities for stop in schedule.maintenance}
     combination_of = {frozenset(combination.activities): combination for combination in instance.combinations}
     arrival = dict.fromkeys(schedule.sequence, 0.0)  # when each job leaves the previous machine
+    num_activities = len(instance.activities) or 1  # with none, health is always 1
+    num_states = len(instance.health_factors)
     operations = []
     for i, machine in enumerate(instance.machines):
         activity_time = dict(zip(instance.activities, scenario.maintenance[i], strict=True))
@@ -63,8 +66,15 @@ def timeline(instance: FlowShop, schedule: Schedule, scenario: Scenario) -> list
                 stop_cost = parts + instance.labour_rate * stop_time
                 residual |= {activity: interval[activity] for activity in activities if activity in interval}
 
-            health = _health(instance, residual, interval)
-            duration = scenario.processing[i][job_index[job]] * _health_factor(instance, health)
+            # Health is the mean of residual / interval. An activity with no interval counts as 1.
+            shares_left = sum(map(truediv, residual.values(), interval.values()))
+            health = (shares_left + num_activities - len(interval)) / num_activities
+            # The states, from 1, divide its range evenly. Within the tolerance of an edge, the worse state holds.
+            state = 1
+            while state < num_states and health <= (num_states - state) / num_states + TOLERANCE:
+                state += 1
+            duration = scenario.processing[i][job_index[job]] * instance.health_factors[state - 1]
+
             overruns = {}
             for activity in residual:
                 residual[activity] -= duration
@@ -90,22 +100,6 @@ def timeline(instance: FlowShop, schedule: Schedule, scenario: Scenario) -> list
             previous_end = end
             arrival[job] = end
     return operations
-
-
-def _health(instance: FlowShop, residual: Mapping[str, float], interval: Mapping[str, float]) -> float:
-    """The mean of residual / interval over the activities. One that has no interval counts as 1."""
-    num_activities = len(instance.activities) or 1
-    shares_left = sum(map(truediv, residual.values(), interval.values()))
-    return (shares_left + num_activities - len(interval)) / num_activities
-
-
-def _health_factor(instance: FlowShop, health: float) -> float:
-    """The states, from 1, divide the range of health evenly. Within the tolerance of an edge, the worse state holds."""
-    num_states = len(instance.health_factors)
-    state = 1
-    while state < num_states and health <= (num_states - state) / num_states + TOLERANCE:
-        state += 1
-    return instance.health_factors[state - 1]
 
 
 def costs(instance: FlowShop, operations: list[Operation]) -> Costs:
