@@ -1,12 +1,12 @@
 """The flow shop's methods as a whole, against brute force and known optima."""
 
-import itertools
 import math
 import random
 
 import pytest
 
 import maintopt
+from benchmarks.hunt.flow_shop import candidates
 from maintopt.instances.flow_shop import FlowShop
 from maintopt.problems.flow_shop import FlowShopProblem
 from tests.flow_shops import tiny_shop, together
@@ -69,20 +69,8 @@ def random_shop(seed):
 
 
 def brute_force(shop):
-    sizes = range(len(shop.activities) + 1)
-    activity_sets = [chosen for size in sizes for chosen in itertools.combinations(shop.activities, size)]
-    optimum = math.inf
-    for order in itertools.permutations(job.id for job in shop.jobs):
-        places = list(itertools.product(shop.machines, order[1:]))
-        for choice in itertools.product(activity_sets, repeat=len(places)):
-            stops = [
-                {"machine": machine.id, "before": job, "activities": activities}
-                for (machine, job), activities in zip(places, choice, strict=True)
-            ]
-            verdict = maintopt.check(shop, {"sequence": order, "maintenance": stops})
-            if verdict.feasible:
-                optimum = min(optimum, verdict.objective)
-    return optimum
+    verdicts = (maintopt.check(shop, schedule) for schedule in candidates(shop, give=0))
+    return min((verdict.objective for verdict in verdicts if verdict.feasible), default=math.inf)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

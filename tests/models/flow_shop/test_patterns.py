@@ -7,6 +7,7 @@ import pytest
 
 import maintopt
 from maintopt.instances.flow_shop.arrays import make_problem_data, to_schedule
+from maintopt.models.flow_shop import stop_sequences
 from maintopt.models.flow_shop.automaton import least_cost_to_go
 from maintopt.models.flow_shop.pattern_feasibility import Feasibility, PatternChecker
 from maintopt.models.flow_shop.stop_sequences import StopSequences
@@ -62,6 +63,21 @@ def test_a_further_cut_sees_that_a_worn_machine_is_slow():
     assert least_maintenance_cost(data, sequences) == 0
     assert sequences.tighten(AMPLE_EFFORT, openings=[()])
     assert least_maintenance_cost(data, sequences) == 5
+
+
+def test_a_cut_that_would_make_the_automaton_too_large_is_left_out(monkeypatch):
+    monkeypatch.setattr(stop_sequences, "MOST_ARCS", 3)  # forbidding twice no stop takes 2 states with 2 arcs each
+    data = tiny_data([[4, 4, 4]])
+    sequences = StopSequences(data, 0, never_halt())
+    assert sequences.tighten(AMPLE_EFFORT, openings=[()])
+    assert least_maintenance_cost(data, sequences) == 0
+
+
+def test_an_opening_that_is_forbidden_gives_no_further_cut():
+    data = tiny_data([[6, 6, 6]])  # every job needs an interval of its own, so no sequence opens with no stop
+    sequences = StopSequences(data, 0, never_halt())
+    assert sequences.tighten(AMPLE_EFFORT, openings=[(0,), (A,)])
+    assert least_maintenance_cost(data, sequences) == 2 * 5
 
 
 def tight_machine(seed, num_jobs):
