@@ -1,143 +1,208 @@
-"""The cheapest chain of maintenance occurrences, given a price for each range of starts."""
+"""The cheapest plan for all maintenance occurrences, as a shortest path in a layered graph, by dynamic programming.
+
+Each occurrence is a layer, and all layers have the same nodes: ranges of starts within a slot. The caller gives each
+node a price. An arc costs the least earliness and lateness that any starts in its two ranges allow. So where the nodes
+cover the slots, a shortest path is a lower bound; where they are single starts, it is a valid plan.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.instances.technicians.arrays import EPSILON, Workshop
-from maintopt.runtime.jit import Array, inlined_reduction, inner, kernel
+from maintopt.instances.array_types import FloatArray, IntArray
+from maintopt.instances.technicians.arrays import EPSILON, ProblemData, StartRanges
+from maintopt.runtime.jit import inlined_reduction, inner, kernel
 
-MOST_STEPS = 2e9
-MOST_CELLS = 2e7
+# The size of a graph is counted in steps: a shortest path takes one for each arc in each layer.
+MAX_STEPS = 2e9  # beyond this, one path takes seconds
+MAX_TABLE_ENTRIES = 2e7  # 160 MB
+MIN_LAYERS_COUNTED = 30  # arcs must also be built and stored, however few layers use them
+# Ranges that are finer than either of these add next to nothing to a bound.
+MAX_RANGES = 50_000
+MAX_RANGES_PER_PERIOD = 2000
 
 
-@inner
-def deviation(shop: Workshop, previous_end: float, start: float, end: float) -> float:
-    """The cost of an occurrence's earliness and lateness."""
-    return (1 - shop.alpha) * (max(0.0, previous_end + shop.period - start) + max(0.0, end - previous_end - shop.close))
+class Arcs(NamedTuple):
+    """The arcs into a node are numbered from first[node] to first[node + 1] - 1.
 
-
-class Chain(NamedTuple):
-    """Pieces are ranges of starts, sorted by their earliest end. Each arc costs the least that its two ranges allow.
-
-    So where the pieces cover the slots, a cheapest chain is a bound; where they are points, it is a valid plan.
+    They come from successive nodes, of which the first is first_source[node].
     """
 
-    slot: Array
-    earliest: Array
-    latest: Array
-    # Piece p may follow the pieces from first_source[p] on, by arcs first_arc[p] to first_arc[p + 1].
-    first_source: Array
-    first_arc: Array
-    arc: Array
-    value: Array  # [occurrence, piece]
-    path: Array
-    allowed: Array  # [occurrence]: the first piece that it may take, and the one after the last
+    first: IntArray
+    first_source: IntArray
+    cost: FloatArray  # by arc
 
 
-def _sources(shop: Workshop, slot: Array, earliest: Array, latest: Array, overlap: float = 0) -> tuple[Array, Array]:
-    ends = np.maximum.accumulate(latest + shop.length[slot])
-    first = np.searchsorted(ends, earliest + shop.length[slot] - shop.reach - 4 * EPSILON)
-    beyond = np.searchsorted(earliest + shop.length[slot], latest + overlap + 4 * EPSILON, "right")
-    return first, (beyond - first).clip(0)
+class AllowedNodes(NamedTuple):
+    """Occurrence k may take the nodes from first[k] to stop[k] - 1."""
+
+    first: IntArray
+    stop: IntArray
+
+    def copy(self) -> "AllowedNodes":
+        return AllowedNodes(first=self.first.copy(), stop=self.stop.copy())
 
 
-def _sorted(shop: Workshop, slot: Array, earliest: Array, latest: Array) -> tuple[Array, Array, Array]:
-    order = np.argsort(earliest + shop.length[slot], kind="stable")
-    return slot[order], earliest[order], latest[order]
+class MaintenanceGraph(NamedTuple):
+    nodes: StartRanges  # sorted by their earliest end
+    arcs: Arcs
+    allowed: AllowedNodes
+    distance: FloatArray  # [occurrence, node]: the cost of the cheapest path that ends there
+    path: IntArray  # by occurrence: its node in the shortest path that was found last
+
+    @property
+    def num_nodes(self) -> int:
+        return len(self.nodes.slot)
+
+    def private_copy(self) -> "MaintenanceGraph":
+        """A graph for another thread. It shares the nodes and arcs, which never change."""
+        return self._replace(allowed=self.allowed.copy(), distance=self.distance.copy(), path=self.path.copy())
 
 
-def is_whole(shop: Workshop) -> bool:
-    """Starts are tied to the data and to each other by sums alone. So with whole numbers, some optimum has whole starts."""
-    rules = [shop.period, shop.close, shop.reach, shop.origin]
-    times = np.concatenate([shop.duration, shop.due, shop.earliest, shop.latest, shop.length, rules])
-    return bool((times == times.round()).all())
+@inner
+def deviation_cost(data: ProblemData, previous_end: float, start: float, end: float) -> float:
+    """The cost of an occurrence's earliness and lateness."""
+    earliness = max(0.0, previous_end + data.period - start)
+    lateness = max(0.0, end - previous_end - data.soft_deadline)
+    return (1 - data.alpha) * (earliness + lateness)
 
 
-def cut_slots(shop: Workshop, steps: float) -> tuple[Array, Array, Array]:
-    """The slots in pieces, as fine as lets a chain be found in about so many steps."""
-    span, grain = shop.latest - shop.earliest, float(is_whole(shop))
-    span, width = span + grain, max(span.sum() / 50_000, shop.period / 2000, grain, 1e-9)
+def _sorted_by_end(data: ProblemData, ranges: StartRanges) -> StartRanges:
+    return ranges.select(np.argsort(ranges.earliest_end(data), kind="stable"))
+
+
+def _sources(data: ProblemData, nodes: StartRanges, overlap: float = 0) -> tuple[IntArray, IntArray]:
+    """For each node, the first of the nodes that it may follow, and how many they are."""
+    earliest_end = nodes.earliest_end(data)
+    latest_end_so_far = np.maximum.accumulate(nodes.latest_end(data))
+    first = np.searchsorted(latest_end_so_far, earliest_end - data.hard_deadline - 4 * EPSILON)
+    stop = np.searchsorted(earliest_end, nodes.latest + overlap + 4 * EPSILON, "right")
+    return first, (stop - first).clip(0)
+
+
+def _split_evenly(data: ProblemData, span: FloatArray, width: float, grain: float) -> StartRanges:
+    """Each slot's `span` of starts in equal ranges of at most `width`. With a grain of 1, they hold whole starts only."""
+    num_ranges = np.ceil(span / width).clip(1).astype(np.int64)
+    slot = np.repeat(np.arange(data.num_slots), num_ranges)
+    number_in_slot = np.arange(len(slot)) - np.repeat(num_ranges.cumsum() - num_ranges, num_ranges)
+    own_width = (span / num_ranges)[slot]
+    begins = number_in_slot * own_width
+    ends = (number_in_slot + 1) * own_width
+    if grain:
+        begins = np.round(begins)
+        ends = np.round(ends)
+    slot_opens = data.slots.earliest[slot]
+    return StartRanges(slot=slot, earliest=slot_opens + begins, latest=slot_opens + ends - grain)
+
+
+def split_slots(data: ProblemData, max_steps: float) -> StartRanges:
+    """Nodes that cover the slots, as narrow as lets a shortest path be found in about so many steps."""
+    grain = 1.0 if data.has_whole_times() else 0.0  # the distance from one range's last start to the next one's first
+    span = data.slots.latest - data.slots.earliest
+    width = max(span.sum() / MAX_RANGES, data.period / MAX_RANGES_PER_PERIOD, grain, 1e-9)
     while True:
-        count = np.ceil(span / width).clip(1).astype(np.int64)
-        slot = np.repeat(np.arange(shop.slots), count)
-        step, index = (span / count)[slot], np.arange(len(slot)) - np.repeat(count.cumsum() - count, count)
-        low, high = (shop.earliest[slot] + (np.round(i * step) if grain else i * step) for i in (index, index + 1))
-        pieces = _sorted(shop, slot, low, high - grain)
-        excess = _sources(shop, *pieces)[1].sum() * max(shop.occurrences, 30) / steps
-        if len(slot) == shop.slots or excess <= 1:
-            return pieces
-        width *= max(1.3, excess**0.5 / 1.3)  # the steps go with the square of the number of pieces
+        nodes = _sorted_by_end(data, _split_evenly(data, span + grain, width, grain))
+        _, num_sources = _sources(data, nodes)
+        excess = num_sources.sum() * max(data.num_occurrences, MIN_LAYERS_COUNTED) / max_steps
+        if excess <= 1 or len(nodes.slot) == data.num_slots:
+            return nodes
+        width *= max(1.3, excess**0.5 / 1.3)  # the steps grow with the square of the number of nodes
 
 
-def make_chain(shop: Workshop, slot: Array, earliest: Array, latest: Array, overlap: float = 0) -> Chain | None:
-    """None if it would be too large. An occurrence may begin `overlap` before the one before it ends."""
-    slot, earliest, latest = _sorted(shop, slot, earliest, latest)
-    first, count = _sources(shop, slot, earliest, latest, overlap)
-    if count.sum() * shop.occurrences > MOST_STEPS or max(count.sum(), len(slot) * shop.occurrences) > MOST_CELLS:
+def make_graph(data: ProblemData, ranges: StartRanges, overlap: float = 0) -> MaintenanceGraph | None:
+    """None if it would be too large. An occurrence may start up to `overlap` before the previous one ends."""
+    nodes = _sorted_by_end(data, ranges)
+    first_source, num_sources = _sources(data, nodes, overlap)
+    num_nodes = len(nodes.slot)
+    num_arcs = num_sources.sum()
+    num_layers = data.num_occurrences
+    if num_arcs * num_layers > MAX_STEPS or max(num_arcs, num_nodes * num_layers) > MAX_TABLE_ENTRIES:
         return None
-    first_arc = np.concatenate([[0], count.cumsum()])
-    tables = np.zeros(count.sum()), np.zeros((shop.occurrences, len(slot))), np.zeros(shop.occurrences, np.int64)
-    chain = Chain(slot, earliest, latest, first, first_arc, *tables, np.tile([0, len(slot)], (shop.occurrences, 1)))
-    _price_arcs(shop, chain)
-    return chain
+    arcs = Arcs(first=np.concatenate([[0], num_sources.cumsum()]), first_source=first_source, cost=np.zeros(num_arcs))
+    _fill_arc_costs(data, nodes, arcs)
+    return MaintenanceGraph(
+        nodes=nodes,
+        arcs=arcs,
+        allowed=AllowedNodes(first=np.zeros(num_layers, np.int64), stop=np.full(num_layers, num_nodes, np.int64)),
+        distance=np.zeros((num_layers, num_nodes)),
+        path=np.zeros(num_layers, np.int64),
+    )
 
 
 @inner
-def _step(shop: Workshop, c: Chain, piece: int, low: float, high: float) -> float:
-    """The least deviation of a piece after an end between `low` and `high`; inf if it would be too late."""
-    end = c.earliest[piece] + shop.length[c.slot[piece]]
-    if end > high + shop.reach + 4 * EPSILON:
+def least_deviation_cost(data: ProblemData, nodes: StartRanges, node: int, low: float, high: float) -> float:
+    """Of an occurrence at `node`, if the previous one ends between `low` and `high`. Infinite if it is too late."""
+    earliest_end = nodes.earliest[node] + data.slots.length[nodes.slot[node]]
+    if earliest_end > high + data.hard_deadline + 4 * EPSILON:
         return np.inf
-    return (1 - shop.alpha) * (max(0.0, low + shop.period - c.latest[piece]) + max(0.0, end - high - shop.close))
-
-
-@inner
-def first_deviation(shop: Workshop, c: Chain, piece: int) -> float:
-    return _step(shop, c, piece, shop.origin, shop.origin)
+    earliness = max(0.0, low + data.period - nodes.latest[node])
+    lateness = max(0.0, earliest_end - high - data.soft_deadline)
+    return (1 - data.alpha) * (earliness + lateness)
 
 
 @kernel
-def _price_arcs(shop: Workshop, c: Chain) -> None:
-    for piece in range(len(c.slot)):
-        for arc in range(c.first_arc[piece], c.first_arc[piece + 1]):
-            source = c.first_source[piece] + arc - c.first_arc[piece]
-            length = shop.length[c.slot[source]]
-            c.arc[arc] = _step(shop, c, piece, c.earliest[source] + length, c.latest[source] + length)
+def _fill_arc_costs(data: ProblemData, nodes: StartRanges, arcs: Arcs) -> None:
+    for node in range(len(nodes.slot)):
+        for arc in range(arcs.first[node], arcs.first[node + 1]):
+            source = arcs.first_source[node] + arc - arcs.first[node]
+            length = data.slots.length[nodes.slot[source]]
+            earliest_end = nodes.earliest[source] + length
+            latest_end = nodes.latest[source] + length
+            arcs.cost[arc] = least_deviation_cost(data, nodes, node, earliest_end, latest_end)
 
 
 @inlined_reduction
-def _cheapest_arc(before: Array, source: int, arcs: Array, first: int, count: int) -> float:
+def _cheapest_arrival(previous_layer: FloatArray, arcs: Arcs, node: int) -> float:
+    """The least, over the arcs into a node, of the source's distance plus the arc's cost."""
+    # Unsigned indices need no test for a sign, so the loop vectorises.
+    first_source = np.uint64(arcs.first_source[node])
+    first_arc = np.uint64(arcs.first[node])
     least = np.inf
-    for i in range(np.uint64(count)):
-        cost = before[np.uint64(source) + i] + arcs[np.uint64(first) + i]
+    for i in range(np.uint64(arcs.first[node + 1] - arcs.first[node])):
+        cost = previous_layer[first_source + i] + arcs.cost[first_arc + i]
         least = cost if cost < least else least
     return least
 
 
-@kernel
-def cheapest_chain(shop: Workshop, c: Chain, price: Array) -> float:
-    """Returns its cost, and leaves its pieces in `path`."""
-    last_reached = -1
-    for k in range(shop.occurrences):
-        before, horizon, last_reached = c.value[k - 1], last_reached, -1
-        for piece in range(len(price)):
-            if not c.allowed[k, 0] <= piece < c.allowed[k, 1]:
-                c.value[k, piece] = np.inf
-                continue
-            least = first_deviation(shop, c, piece) if k == 0 else np.inf
-            source, arc = c.first_source[piece], c.first_arc[piece]
-            if source <= horizon:
-                least = min(least, _cheapest_arc(before, source, c.arc, arc, c.first_arc[piece + 1] - arc))
-            c.value[k, piece] = least + price[piece]
-            last_reached = piece if least < np.inf else last_reached
-    best, first, count = np.inf, 0, len(price)
-    for k in range(shop.occurrences - 1, -1, -1):
-        least, is_last, c.path[k] = np.inf, k == shop.occurrences - 1, 0
-        for i in range(count):
-            cost = c.value[k, first + i] + (0.0 if is_last else c.arc[c.first_arc[c.path[k + 1]] + i])
+@inner
+def _trace_back(arcs: Arcs, distance: FloatArray, path: IntArray) -> float:
+    """Fill `path`, from the last layer to the first. Returns its cost."""
+    last = len(path) - 1
+    total = np.inf
+    path[last] = 0
+    for node in range(distance.shape[1]):
+        if distance[last, node] < total:
+            total = distance[last, node]
+            path[last] = node
+    for k in range(last - 1, -1, -1):
+        successor = path[k + 1]
+        least = np.inf
+        path[k] = 0
+        for arc in range(arcs.first[successor], arcs.first[successor + 1]):
+            source = arcs.first_source[successor] + arc - arcs.first[successor]
+            cost = distance[k, source] + arcs.cost[arc]
             if cost < least:
-                least, c.path[k] = cost, first + i
-        best = least if is_last else best
-        first, count = c.first_source[c.path[k]], c.first_arc[c.path[k] + 1] - c.first_arc[c.path[k]]
-    return best
+                least = cost
+                path[k] = source
+    return total
+
+
+@kernel
+def shortest_path(data: ProblemData, graph: MaintenanceGraph, node_price: FloatArray) -> float:
+    """Returns the path's cost, which is infinite if there is none, and leaves its nodes in `graph.path`."""
+    last_reached = -1  # the highest node of a layer that any path leads to
+    for k in range(data.num_occurrences):
+        previous_layer = graph.distance[k - 1]
+        last_source = last_reached
+        last_reached = -1
+        for node in range(len(node_price)):
+            least = np.inf
+            if graph.allowed.first[k] <= node < graph.allowed.stop[k]:
+                if k == 0:
+                    least = least_deviation_cost(data, graph.nodes, node, data.origin, data.origin)
+                elif graph.arcs.first_source[node] <= last_source:
+                    least = _cheapest_arrival(previous_layer, graph.arcs, node)
+            graph.distance[k, node] = least + node_price[node]
+            if least < np.inf:
+                last_reached = node
+    return _trace_back(graph.arcs, graph.distance, graph.path)

@@ -16,7 +16,7 @@ from maintopt.validation.verdict import Verdict
 
 if TYPE_CHECKING:
     from maintopt.formats.tables.layout import Layout
-    from maintopt.models.technicians.milp import Model
+    from maintopt.models.technicians.paper import Model
     from maintopt.reports.views import Views
 
 
@@ -42,11 +42,13 @@ class GuidedSearch(Parameters):
 
 
 def press() -> Technicians:
-    return generate(13, 7, TechniciansShape(technicians=3, competence="low")).model_copy(update={"name": "press"})
+    """The example: 13 jobs, and three slow technicians with tight hours."""
+    instance = generate(num_jobs=13, seed=7, shape=TechniciansShape(technicians=3, competence="low"))
+    return instance.model_copy(update={"name": "press"})
 
 
-def _gls(instance: Technicians, run: Run, parameters: GuidedSearch) -> None:
-    from maintopt.heuristics.technicians.gls import gls
+def _gls(instance: Technicians, run: Run[Schedule], parameters: GuidedSearch) -> None:
+    from maintopt.heuristics.technicians.paper import gls
 
     gls(instance, run, parameters)
 
@@ -62,14 +64,12 @@ class TechniciansProblem(Problem[Technicians, Schedule]):
 
     @cached_property
     def methods(self) -> dict[str, Method[Technicians, Any]]:
-        return common(self) | {
-            "gls": Method("the paper's guided local search", _gls, GuidedSearch),
-        }
+        return common(self) | {"gls": Method("the paper's guided local search", _gls, GuidedSearch)}
 
     def check(self, instance: Technicians, schedule: Schedule) -> Verdict:
         return check(instance, schedule)
 
-    def search(self, instance: Technicians, run: Run) -> None:
+    def search(self, instance: Technicians, run: Run[Schedule]) -> None:
         from maintopt.heuristics.technicians.search import search
 
         search(instance, run)
@@ -79,13 +79,13 @@ class TechniciansProblem(Problem[Technicians, Schedule]):
 
         return plain_schedule(instance)
 
-    def prove(self, instance: Technicians, run: Run) -> None:
+    def prove(self, instance: Technicians, run: Run[Schedule]) -> None:
         from maintopt.models.technicians.prover import prove
 
         prove(instance, run)
 
     def formulation(self, instance: Technicians) -> "type[Model]":
-        from maintopt.models.technicians.milp import Model
+        from maintopt.models.technicians.paper import Model
 
         return Model
 
@@ -103,6 +103,6 @@ class TechniciansProblem(Problem[Technicians, Schedule]):
         return VIEWS
 
     def obstacle(self, instance: Technicians) -> str | None:
-        from maintopt.instances.technicians.staffing import unstaffed
+        from maintopt.instances.technicians.feasibility import why_infeasible
 
-        return unstaffed(instance)
+        return why_infeasible(instance)

@@ -10,6 +10,8 @@ from maintopt.instances.base import Amount, FieldFault, Id, Moment, Period, requ
 
 
 class Job(base.Item):
+    """A job that ends after `due` is tardy. It cannot be interrupted."""
+
     duration: Amount
     due: base.Number
 
@@ -25,6 +27,8 @@ class Maintenance(base.Record):
 
 
 class Technician(base.Item):
+    """Takes the maintenance's duration divided by `competence`, within one of the `available` intervals."""
+
     competence: Annotated[float, Field(strict=True, ge=1e-3, le=1e3)]
     available: tuple[Period, ...]
 
@@ -47,9 +51,11 @@ class Technicians(base.Instance):
         return self
 
     def _leeway(self) -> float:
-        """Each activity may overlap the one before it, and so end earlier by the tolerance for each before it."""
-        activities = len(self.jobs) + self.maintenance.occurrences + 2
-        return 1.1 * base.TOLERANCE * activities * (self.alpha * len(self.jobs) + 2 * self.maintenance.occurrences)
+        """Each activity may overlap the one before it by the tolerance, and these gains add up along the sequence."""
+        num_activities = len(self.jobs) + self.maintenance.occurrences + 2
+        largest_shift = 1.1 * base.TOLERANCE * num_activities
+        cost_per_time = self.alpha * len(self.jobs) + 2 * self.maintenance.occurrences
+        return largest_shift * cost_per_time
 
 
 class JobStart(base.Entry):
@@ -58,6 +64,8 @@ class JobStart(base.Entry):
 
 
 class Visit(base.Entry):
+    """One occurrence of the maintenance: who does it, and when."""
+
     technician: Id
     start: Moment
 

@@ -1,27 +1,30 @@
-"""The bound of the technicians problem, and the exact method on top of it."""
+"""The chain of bounds for the technicians problem: each job alone, the Lagrangian bound, then the exact search."""
 
-from maintopt.instances.technicians import Technicians
-from maintopt.instances.technicians.arrays import bounding_workshop
+from maintopt.instances.technicians import Schedule, Technicians
+from maintopt.instances.technicians.arrays import bounding_problem_data
 from maintopt.models.technicians import exact
 from maintopt.runtime.isolation import isolate
 from maintopt.runtime.run import Run
 
-MOST_JOBS_FOR_THE_TREE_ALONE = 24
+MAX_JOBS_WITHOUT_BRANCHING = 24  # up to here, the time is better spent on the exact search
 
 
-def _price_time(instance: Technicians, run: Run) -> None:
+def _raise_lagrangian_bound(instance: Technicians, run: Run[Schedule]) -> None:
+    """Runs in a child process, which alone need import the LP solver."""
     from maintopt.models.technicians.prices import raise_by_prices
 
-    raise_by_prices(instance, run, branches=len(instance.jobs) > MOST_JOBS_FOR_THE_TREE_ALONE)
+    raise_by_prices(instance, run, branches=len(instance.jobs) > MAX_JOBS_WITHOUT_BRANCHING)
 
 
-def prove(instance: Technicians, run: Run) -> None:
-    shop = bounding_workshop(instance)
-    run.ledger.raise_bound(shop.alpha * float((shop.duration - shop.due).clip(0).sum()), "each job on its own")
-    if shop.length.min(initial=1) <= 0:  # a maintenance within the tolerance may lie inside a job, which no model has
+def prove(instance: Technicians, run: Run[Schedule]) -> None:
+    data = bounding_problem_data(instance)
+    tardiness_if_first = (data.jobs.duration - data.jobs.due).clip(0)
+    run.ledger.raise_bound(data.alpha * float(tardiness_if_first.sum()), "each job on its own")
+    if data.has_instant_maintenance():  # it may lie inside a job, which the bounds below do not allow for
         return
-    if exact.in_reach(shop) and shop.jobs <= exact.QUICK_JOBS and run.await_schedule():
-        exact.close_gap(instance, shop, run.within(run.left() / 2))
-    isolate(_price_time, instance, run)
-    if exact.in_reach(shop) and run.await_schedule():
-        exact.close_gap(instance, shop, run)
+    can_search = exact.is_small_enough(data)
+    if can_search and data.num_jobs <= exact.MAX_QUICK_JOBS and run.await_schedule():
+        exact.close_gap(instance, data, run.within(run.left() / 2))
+    isolate(_raise_lagrangian_bound, instance, run)
+    if can_search and run.await_schedule():
+        exact.close_gap(instance, data, run)
