@@ -103,7 +103,6 @@ def decode(
             slot = solution.slot[k]
             length = data.slots.length[slot]
             latest_start = min(data.slots.latest[slot], previous_end + data.hard_deadline - length)
-            threshold = latest_start
             if time + duration <= min(latest_start, max(solution.release[k], solution.wait_until[k])) + EPSILON:
                 break  # the job goes first
             start = max(time, min(solution.release[k], latest_start), data.slots.earliest[slot])

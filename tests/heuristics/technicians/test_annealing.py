@@ -54,6 +54,23 @@ def test_a_trial_gives_the_change_in_cost_and_leaves_the_timing_alone():
     assert state.timing.time.tolist() == [0, 3, 14, 27]
 
 
+@pytest.mark.parametrize(("threshold", "change"), [(25, 20), (15, math.inf)])
+def test_a_trial_is_given_up_once_a_lasting_delay_passes_the_threshold(threshold, change):
+    # The slow technician takes 2 longer, which delays 20 tardy jobs: 0.5 × 2 × 20.
+    data = tiny_data(
+        jobs={f"J{number}": (1, 0) for number in range(20)},
+        technicians={"quick": (2, [[0, 500]]), "slow": (1, [[0, 500]])},
+        occurrences=1,
+        first_window=[0, 500],
+    )
+    quick, slow = np.argsort(data.slots.length)
+    state = decoded_state(data, slots=[quick], release=[0], wait_until=[0])
+    state.timing.delay_cost[:] = 0.5 * np.arange(20, -1, -1)
+    state.solution.slot[0] = slow
+    changed = Changed(first_step=0, last_step=0, last_occurrence=0)
+    assert as_python(decode)(data, state.solution, state.timing, changed, threshold, commit=False) == change
+
+
 @pytest.mark.parametrize(("is_swap", "moved"), [(True, [C, B, A]), (False, [B, C, A])])
 def test_a_job_is_swapped_or_shifted(is_swap, moved):
     order = np.array([A, B, C])
