@@ -94,7 +94,7 @@ def _starts_no_earlier(
     is_done = model.y[entry.job, entry.team]
     if hasattr(model, "start"):  # the model with a plant's rules
         return [weight * model.start[entry.job] >= weight * entry.start * is_done]
-    end = entry.start + formulation.P[entry.job]
+    end = entry.start + formulation.duration_of(entry.job)
     return [weight * model.c[entry.job, entry.team] >= weight * end * is_done]
 
 

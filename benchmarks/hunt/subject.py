@@ -65,11 +65,11 @@ def _in_this_process() -> AbstractContextManager[object]:
 @contextmanager
 def _as_if_large() -> Iterator[None]:
     """Deterioration skips its dynamic program, and an annual plan is cut into parts of two jobs."""
-    from maintopt.models.annual_plan import refinement
+    from maintopt.models.annual_plan import chain
     from maintopt.models.deterioration import subsets
 
     with (
         mock.patch.object(subsets, "in_reach", lambda *_: False),
-        mock.patch.object(refinement, "FIRST_PART_JOBS", 2),
+        mock.patch.object(chain, "FIRST_PART_JOBS", 2),
     ):
         yield

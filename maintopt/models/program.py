@@ -6,14 +6,12 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from maintopt.instances.array_types import BoolArray, FloatArray
-
-Array = np.ndarray[Any, Any]
 
 FLOAT_ERROR = 1e-15  # relative; a few times what one operation on floats can be off
 

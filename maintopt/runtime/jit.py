@@ -15,7 +15,7 @@ import functools
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, ParamSpec, SupportsInt, TypeVar, cast
+from typing import ParamSpec, SupportsInt, TypeVar, cast
 
 import numba
 import numpy as np
@@ -24,11 +24,11 @@ from numpy.typing import NDArray
 
 from maintopt.instances.array_types import WordArray
 from maintopt.runtime import clock
+from maintopt.runtime.linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., object])
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
-Array = np.ndarray[Any, Any]
 
 # numba compiles a function once more for each literal that it is called with. whole(-1) and truth(False) are no literals.
 whole = cast(Callable[[SupportsInt], int], np.int64)
@@ -55,11 +55,12 @@ def allocating_kernel(function: Function) -> Function:
 
 
 def inner(function: Function, **options: object) -> Function:
-    """Compile a function that only kernels call. With no wrapper for Python it compiles in a fraction of the time.
+    """Compile a function that only kernels call. With no machine code of its own, that takes a fraction of the time.
 
-    A call from Python crashes the interpreter. Pass it whole(-1), not a bare -1.
+    Python cannot call it. Pass it whole(-1), not a bare -1.
     """
-    return numba.njit(no_cpython_wrapper=True, _nrt=False, **_COMMON_OPTIONS, **options)(function)
+    options |= {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler, "_nrt": False}
+    return numba.njit(**_COMMON_OPTIONS, **options)(function)
 
 
 def inlined(function: Function) -> Function:

@@ -19,7 +19,8 @@ Arrays = TypeVar("Arrays")
 def pointers(arrays: Arrays) -> Arrays:
     """Inside a kernel: the same tuple with each 1-D array as a bare pointer, which has no len() and no index -1.
 
-    In plain Python, and under NUMBA_BOUNDSCHECK=1, the arrays stay arrays, so that every index is checked.
+    Named tuples within it are treated alike. In plain Python, and under NUMBA_BOUNDSCHECK=1, the arrays stay arrays,
+    so that every index is checked.
     """
     return arrays
 
@@ -43,23 +44,29 @@ def _can_be_pointer(field_type: types.Type) -> bool:
     return field_type.dtype != types.boolean  # numba cannot load a boolean through a pointer
 
 
+def _new_type(old_type: types.Type) -> types.Type:
+    if isinstance(old_type, types.BaseNamedTuple):
+        return types.BaseTuple.from_types([_new_type(field) for field in old_type], old_type.instance_class)
+    return types.CPointer(old_type.dtype) if _can_be_pointer(old_type) else old_type
+
+
+def _new_value(context: BaseContext, builder: ir.IRBuilder, old_type: types.Type, value: ir.Value) -> ir.Value:
+    if isinstance(old_type, types.BaseNamedTuple):
+        old_fields = [builder.extract_value(value, i) for i in range(len(old_type))]
+        fields = [_new_value(context, builder, *field) for field in zip(old_type, old_fields, strict=True)]
+        return context.make_tuple(builder, _new_type(old_type), fields)
+    return context.make_array(old_type)(context, builder, value).data if _can_be_pointer(old_type) else value
+
+
 @intrinsic
 def _replace_arrays_by_pointers(
     _typing_context: object, tuple_type: types.BaseNamedTuple
 ) -> tuple[Signature, Callable[..., ir.Value]]:
     """As numba asks of an intrinsic, it returns its signature and a function that writes its LLVM code."""
-    new_field_types = [types.CPointer(field.dtype) if _can_be_pointer(field) else field for field in tuple_type]
-    new_tuple_type = types.BaseTuple.from_types(new_field_types, tuple_type.instance_class)
 
     def write_code(
         context: BaseContext, builder: ir.IRBuilder, _: Signature, arguments: Sequence[ir.Value]
     ) -> ir.Value:
-        fields = []
-        for i, field_type in enumerate(tuple_type):
-            field = builder.extract_value(arguments[0], i)
-            if _can_be_pointer(field_type):
-                field = context.make_array(field_type)(context, builder, field).data
-            fields.append(field)
-        return context.make_tuple(builder, new_tuple_type, fields)
+        return _new_value(context, builder, tuple_type, arguments[0])
 
-    return new_tuple_type(tuple_type), write_code
+    return _new_type(tuple_type)(tuple_type), write_code

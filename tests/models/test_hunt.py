@@ -9,7 +9,7 @@ from benchmarks.hunt.__main__ import main
 from benchmarks.hunt.case import read_case, write_case
 from benchmarks.hunt.draws import Draws, shrunk
 from benchmarks.hunt.trial import PROBLEMS, draw_case, repeat, trial
-from maintopt.models.annual_plan.interval_cuts import Separator
+from maintopt.models.annual_plan.energetic import Separator
 from maintopt.runtime.ledger import Ledger
 from maintopt.runtime.solvers import SOLVERS
 

@@ -202,6 +202,10 @@ class PaperModel(Formulation[AnnualPlan, Schedule]):
             rule=lambda m, i, j, k, h: self._precedes((j, h), (i, k), unless=2 + m.r[i, j] - m.y[i, k] - m.y[j, h]),
         )
 
+    def duration_of(self, job: str) -> float:
+        """In hours: what lies between the job's start and its `c`."""
+        return self._jobs[job].duration
+
     def _lead(self, one: str, other: str) -> float:
         """How much later one job's origin is than the other's. In hours, the difference would lose digits."""
         return (self._jobs[one].origin - self._jobs[other].origin) / self._scale
