@@ -1,6 +1,7 @@
 """What the steps of one search share: the solution, the workers, the budget and the best plan."""
 
 import math
+from collections.abc import Iterator
 
 from maintopt.heuristics.annual_plan.state import Plan, SearchState
 from maintopt.heuristics.annual_plan.workers import Workers
@@ -8,6 +9,8 @@ from maintopt.instances.annual_plan import Schedule
 from maintopt.instances.annual_plan.advice import Advice
 from maintopt.instances.array_types import IntArray
 from maintopt.runtime.run import Run
+
+MOVES_IN_A_ROUND = 10_000
 
 
 class SearchContext:
@@ -27,6 +30,12 @@ class SearchContext:
         if self.halt[0]:
             return 0
         return math.inf if self.run.iterations is None else self.run.iterations - self.num_moves
+
+    def rounds(self, length: float) -> Iterator[int]:
+        """Cut so many moves into rounds, and yield the size of each. It ends early with the run."""
+        until = self.num_moves + min(length, self.moves_left())
+        while self.num_moves < until and not self.halt[0]:
+            yield int(max(1, min(MOVES_IN_A_ROUND, until - self.num_moves)))
 
     def advice(self) -> Advice | None:
         advice = self.run.ledger.hint

@@ -4,85 +4,126 @@ The other steps seldom get there, since they would have to change teams and exch
 count by their hours, not by their penalties, since it is only a matter of packing them.
 """
 
+import os
+from collections.abc import Iterator
 import numpy as np
+IDLE=eval(os.environ.get('IDLE','6,2'))
 
 from maintopt.heuristics.annual_plan.context import SearchContext
-from maintopt.heuristics.annual_plan.local_runs import MOVES_IN_A_ROUND, LocalRuns
+from maintopt.heuristics.annual_plan.local_runs import LocalRuns
 from maintopt.heuristics.annual_plan.moves.costs import substituted
-from maintopt.heuristics.annual_plan.state import Plan
+from maintopt.heuristics.annual_plan.moves.slot_data import SlotData, SlotJobs
+from maintopt.heuristics.annual_plan.state import Plan, SearchState
 from maintopt.instances.annual_plan.advice import Advice
 from maintopt.instances.array_types import IntArray
 
 MOST_DISPUTED_JOBS = 100  # with more, the relaxation is too far from any plan
-FAILURES_BEFORE_A_RESTART = 20  # rounds that place no further job
+IDLE_ROUNDS_TO_GIVE_UP = 8  # rounds that place no further job; a new attempt then begins from the best plan
+
+
+def _disputed_jobs(state: SearchState, advice: Advice, plan: Plan) -> IntArray:
+    """The costly jobs that cost less in the relaxation."""
+    costly = state.costly_jobs(plan)
+    return costly[plan.job_cost[costly] > advice.job_cost[costly]]
+
+
+def _in_advised_windows(state: SearchState, advice: Advice) -> SlotJobs:
+    jobs = state.slot_data.jobs
+    earliest = jobs.earliest.copy()
+    latest = jobs.latest.copy()
+    for job, hours in advice.windows.items():
+        first, last = state.slots.from_ticks(state.data.axis.ticks(hours))
+        if min(last, latest[job]) - max(first, earliest[job]) >= jobs.duration[job]:
+            earliest[job] = max(first, earliest[job])
+            latest[job] = min(last, latest[job])
+    return jobs._replace(earliest=earliest, latest=latest)
+
+
+def _packing_problem(state: SearchState, advice: Advice, jobs: SlotJobs) -> SlotData:
+    """A job costs its hours if it costs more than in the relaxation, and otherwise nothing."""
+    is_wanted = advice.is_done & (state.cost_lower_bound < state.data.jobs.penalty)
+    hours = np.where(is_wanted, (jobs.duration + 0.5) * state.data.crew_size, 0.0)
+    steps = state.slots.end_costs
+    step_job = steps.jobs()
+    is_too_late = steps.paid_so_far() > np.maximum(advice.job_cost, state.cost_lower_bound)[step_job]
+    costs = substituted(state.slot_data.costs, jobs.latest, hours, np.where(is_too_late, hours[step_job], 0.0))
+    return state.slot_data._replace(jobs=jobs, costs=costs)
+
+
+class _Attempt:
+    """It begins from the best plan, and keeps a plan of its own."""
+
+    def __init__(self, search: SearchContext, advice: Advice, *, keeps_to_windows: bool) -> None:
+        state = search.state
+        self.advice = advice
+        self._search = search
+        self._teams = state.teams_by_pool(advice.is_team_used)
+        jobs = _in_advised_windows(state, advice) if keeps_to_windows else state.slot_data.jobs
+        problem = _packing_problem(state, advice, jobs)
+        self.is_over = False
+
+        best = search.best
+        is_outside = (best.placement.start < jobs.earliest) | (best.end > jobs.latest)
+        state.restore(best)
+        state.limit_teams(self._teams, leave_out=~advice.is_done | is_outside)
+        state.fill(advice.is_done, slot_data=problem)
+        self._plan = state.snapshot()
+        self._rounds = self._pack_and_improve(problem)
+
+    def _pack_and_improve(self, problem: SlotData) -> Iterator[None]:
+        """Yields after each round. If the advised jobs do not all fit, others may take their place, at true costs."""
+        state = self._search.state
+        yield from self._until_idle(problem, lambda plan: _disputed_jobs(state, self.advice, plan), len)
+        if len(_disputed_jobs(state, self.advice, self._plan)):
+            yield from self._until_idle(state.slot_data, state.costly_jobs, lambda _: self._plan.cost)
+
+    def _until_idle(self, problem, jobs_of, measure) -> Iterator[None]:
+        search = self._search
+        runs = LocalRuns(search, problem)
+        jobs = jobs_of(self._plan)
+        idle_rounds = 0
+        while len(jobs) and idle_rounds < IDLE[measure is len]:
+            before = measure(jobs)
+            runs.round(jobs, np.ones(search.state.data.num_jobs), int(max(1, min(10000, search.moves_left()))))
+            self._plan = search.state.snapshot()
+            jobs = jobs_of(self._plan)
+            idle_rounds = 0 if measure(jobs) < before else idle_rounds + 1
+            yield
+        if os.environ.get("V"): print("   ", measure is len, self._plan.cost, search.num_moves, search.best.cost)
+
+    def go_on(self, length: float) -> None:
+        search = self._search
+        state = search.state
+        state.restore(self._plan)
+        state.solution.capacity[:] = state.with_free_teams(self._teams)
+        for _ in search.rounds(length):
+            if next(self._rounds, self) is self:
+                self.is_over = True
+                break
+        state.fill()
+        search.keep(state.snapshot())
 
 
 class Guidance:
-    """It goes on from where it stopped, for as long as the advice is the same."""
-
     def __init__(self, search: SearchContext) -> None:
         self._search = search
-        self._advice: Advice | None = None
-        self._plan: Plan | None = None
-        self._runs: LocalRuns | None = None
-        self._idle_rounds = 0
+        self._attempt: _Attempt | None = None
+        self._num_attempts = 0  # with the present advice
 
     def _applies(self, advice: Advice) -> bool:
-        search = self._search
-        has_previous_plan = search.state.previous.is_placed.any()  # this step would move its jobs for nothing
-        return (
-            advice.is_whole and not has_previous_plan and len(self._disputed(advice, search.best)) <= MOST_DISPUTED_JOBS
-        )
-
-    def _disputed(self, advice: Advice, plan: Plan) -> IntArray:
-        """The costly jobs that cost less in the relaxation."""
-        costly = self._search.state.costly_jobs(plan)
-        return costly[plan.job_cost[costly] > advice.job_cost[costly]]
-
-    def _advised_teams(self, advice: Advice) -> IntArray:
-        return np.array([advice.is_team_used[pool.teams].sum() for pool in self._search.state.slots.pools], np.int64)
-
-    def _begin(self, advice: Advice) -> None:
         state = self._search.state
-        slots = state.slots
-        acceptable = np.maximum(advice.job_cost, state.cost_lower_bound)
-        is_wanted = advice.is_done & (state.cost_lower_bound < slots.jobs.penalty)
-        hours = np.where(is_wanted, (slots.jobs.duration + 0.5) * state.data.crew_size, 0.0)
-        steps = slots.end_costs
-        step_job = steps.jobs()
-        is_too_late = steps.paid_so_far() > acceptable[step_job]
-        costs = substituted(state.slot_data.costs, slots, hours, np.where(is_too_late, hours[step_job], 0.0))
-        self._advice = advice
-        self._runs = LocalRuns(self._search, state.slot_data._replace(costs=costs))
-        self._idle_rounds = 0
-
-        state.restore(self._search.best)
-        state.limit_teams(self._advised_teams(advice), leave_out=~advice.is_done)
-        state.fill(advice.is_done)
-        self._plan = state.snapshot()
+        if not advice.is_whole or state.previous.is_placed.any():  # it would move an earlier plan's jobs for nothing
+            return False
+        return len(_disputed_jobs(state, advice, self._search.best)) <= MOST_DISPUTED_JOBS
 
     def follow(self, length: float) -> None:
-        search = self._search
-        state = search.state
-        advice = search.advice()
+        """The advised windows make a machine easy to pack, but may suit no team. So only every other attempt has them."""
+        advice = self._search.advice()
         if advice is None or not self._applies(advice):
             return
-        if advice is not self._advice or self._idle_rounds >= FAILURES_BEFORE_A_RESTART:
-            self._begin(advice)
-        assert self._plan is not None and self._runs is not None
-        state.restore(self._plan)
-        state.solution.capacity[:] = state.with_free_teams(self._advised_teams(advice))
-        until = search.num_moves + min(length, search.moves_left())
-        disputed = self._disputed(advice, self._plan)
-        while len(disputed) and search.num_moves < until and not search.halt[0] and search.advice() is advice:
-            self._runs.round(
-                disputed, np.ones(state.data.num_jobs), int(max(1, min(MOVES_IN_A_ROUND, until - search.num_moves)))
-            )
-            self._plan = state.snapshot()
-            still_disputed = self._disputed(advice, self._plan)
-            self._idle_rounds = self._idle_rounds + 1 if len(still_disputed) >= len(disputed) else 0
-            disputed = still_disputed
-        if not len(disputed):
-            self._idle_rounds = FAILURES_BEFORE_A_RESTART
-        state.fill()
-        search.keep(state.snapshot())
+        if self._attempt is None or self._attempt.advice is not advice:
+            self._num_attempts = 0
+        if self._attempt is None or self._num_attempts == 0 or self._attempt.is_over:
+            self._attempt = _Attempt(self._search, advice, keeps_to_windows=self._num_attempts % 2 == 0)
+            self._num_attempts += 1
+        self._attempt.go_on(length)

@@ -11,7 +11,6 @@ from maintopt.instances.array_types import FloatArray, IntArray
 SHORTEST_PATIENCE = 60  # moves
 LONGEST_STRETCH = 400  # times that
 MOVES_FOR_A_CALL = 10  # what starting a run counts for
-MOVES_IN_A_ROUND = 20_000
 # How the bound's opinion changes the odds that a costly job gets a run.
 ODDS_IF_ADVISED = 3.0
 ODDS_IF_NOT_ADVISED = 0.3
@@ -61,13 +60,12 @@ class LocalRuns:
         search = self._search
         state = search.state
         state.restore(search.best)
-        until = search.num_moves + min(length, search.moves_left())
-        while search.num_moves < until and not search.halt[0]:
+        for num_moves in search.rounds(length):
             costly = state.costly_jobs(search.best)
             if not len(costly):
                 return
             odds = np.ones(state.data.num_jobs)
             if (advice := search.advice()) is not None:
                 odds = np.where(advice.job_cost < search.best.job_cost, ODDS_IF_ADVISED, ODDS_IF_NOT_ADVISED)
-            self.round(costly, odds, int(max(1, min(MOVES_IN_A_ROUND, until - search.num_moves))))
+            self.round(costly, odds, num_moves)
             search.keep(state.snapshot())

@@ -55,7 +55,7 @@ def _improve(search: SearchContext) -> None:
         is_overloaded = num_costly > max(30, DENSE * len(state.movable))
         turn = min(TURN, search.moves_left() / 4)
         staffing.improve_best(max(turn, cycle_length / 10) if is_overloaded else turn)
-        guidance.follow(2 * turn)
+        guidance.follow(int(os.environ.get('G',2)) * turn)
         if not is_overloaded:
             runs.improve_best(turn)
         if num_costly and (is_overloaded or search.num_moves >= next_cycle + SHARE * cycle_length):

@@ -71,7 +71,7 @@ class Staffing:
         advice = self._search.advice()
         if advice is None:
             return None
-        advised = np.array([advice.is_team_used[pool.teams].sum() for pool in self._slots.pools])
+        advised = self._search.state.teams_by_pool(advice.is_team_used)
         return np.bincount(self._kind, plan.teams_used - advised).astype(np.int64)[self._kind]
 
     def _draw_trial(self, plan: Plan) -> Trial | None:

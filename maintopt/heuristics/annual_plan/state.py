@@ -7,7 +7,7 @@ import numpy as np
 from maintopt.heuristics.annual_plan.moves import construction
 from maintopt.heuristics.annual_plan.moves.costs import make_costs
 from maintopt.heuristics.annual_plan.moves.removed_jobs import make_move
-from maintopt.heuristics.annual_plan.moves.slot_data import make_slot_data
+from maintopt.heuristics.annual_plan.moves.slot_data import SlotData, make_slot_data
 from maintopt.heuristics.annual_plan.moves.solution import empty_solution
 from maintopt.instances.annual_plan import Schedule
 from maintopt.instances.annual_plan.arrays import ProblemData
@@ -102,6 +102,10 @@ class SearchState:
         """Those that cost more than they must, in the order of `movable`."""
         return self.movable[(plan.job_cost > self.cost_lower_bound)[self.movable]]
 
+    def teams_by_pool(self, is_used: BoolArray) -> IntArray:
+        """How many of the marked teams each pool has."""
+        return np.array([is_used[pool.teams].sum() for pool in self.slots.pools], np.int64)
+
     def with_free_teams(self, teams: IntArray) -> IntArray:
         """So many teams of each pool, and all that cost nothing."""
         return np.where(self.slots.pool_cost > 0, teams, self.slots.pool_size)
@@ -115,14 +119,14 @@ class SearchState:
         self._load(plan.placement)
         self.solution.capacity[:] = self.with_free_teams(plan.teams_used)
 
-    def fill(self, among: BoolArray | None = None, *, may_hire: bool = False) -> None:
+    def fill(self, among: BoolArray | None = None, *, may_hire: bool = False, slot_data: SlotData | None = None) -> None:
         """Add the jobs that are out: on target and least slack first, and then wherever they fit."""
         is_wanted = self.solution.positions.start == LEFT_OUT
         if among is not None:
             is_wanted &= among
-        costs = self.slot_data.costs
-        for order, deadlines in ((self._by_need, costs.target), (self._in_order, self.slots.jobs.latest)):
-            construction.fill(self.slot_data, self.solution, self._move, order[is_wanted[order]], deadlines, may_hire)
+        problem = slot_data or self.slot_data
+        for order, deadlines in ((self._by_need, problem.costs.target), (self._in_order, problem.jobs.latest)):
+            construction.fill(problem, self.solution, self._move, order[is_wanted[order]], deadlines, may_hire)
 
     def construct(self) -> Plan:
         """Keep what fits of the earlier plan, and add the other jobs, with further teams as they are needed."""
@@ -141,7 +145,7 @@ class SearchState:
         is_used = jobs_by_team(self.data, placement) > 0
         self.solution.capacity[:] = self.slots.pool_size
         self._load(self.slots.pooled(placement))
-        self.limit_teams(np.array([is_used[pool.teams].sum() for pool in self.slots.pools], np.int64))
+        self.limit_teams(self.teams_by_pool(is_used))
         self.fill()
         return self.snapshot()
 
@@ -157,7 +161,7 @@ class SearchState:
         for pool in reduced:
             for level in range(capacity[pool], self.solution.capacity[pool]):
                 must_go[holder[first_level[pool] + level, num_busy[pool] > level]] = True
-        for job in np.flatnonzero(self.slots.jobs.duration == 0):  # these hold no slot
+        for job in np.flatnonzero(self.slots.jobs.duration == 0).tolist():  # these hold no slot
             must_go[job] |= np.isin(positions.crew[self.data.seats_of(job)], reduced).any()
         self._load(Placement(start=np.where(must_go, LEFT_OUT, positions.start), crew=positions.crew.copy()))
         self.solution.capacity[:] = capacity

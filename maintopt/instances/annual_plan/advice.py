@@ -30,5 +30,6 @@ class Advice(NamedTuple):
     is_done: BoolArray  # by job
     job_cost: FloatArray  # by job: its penalty, or what it pays for its end
     is_team_used: BoolArray  # by team. Of like teams, only the number matters
-    prices: Prices | None = None
-    is_whole: bool = False  # the solution needed no rounding
+    windows: dict[int, tuple[float, float]]  # by job, in hours: where it fits a machine that is modelled exactly
+    prices: Prices | None
+    is_whole: bool  # the solution needed no rounding

@@ -4,32 +4,39 @@ A step may ignore any rule that only forbids or adds to the cost: its bound is t
 """
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from maintopt.instances.annual_plan import Schedule
+from maintopt.instances.annual_plan import Schedule, periods
+from maintopt.instances.annual_plan.arrays import ProblemData
 from maintopt.instances.annual_plan.conversion import problem_data
-from maintopt.instances.array_types import FloatArray, IntArray
+from maintopt.instances.annual_plan.placement import Placement
+from maintopt.instances.annual_plan.slots import Slots
+from maintopt.instances.array_types import BoolArray, FloatArray
 from maintopt.kernels.annual_plan.retiming import retimed
 from maintopt.models import backend
 from maintopt.models.annual_plan import time_indexed
 from maintopt.models.annual_plan.disputes import Disputes
 from maintopt.models.annual_plan.master import NO_VARIABLE, Choices, Master
 from maintopt.models.annual_plan.parts import Part
-from maintopt.models.annual_plan.preemptive import HoursFlow
+from maintopt.models.annual_plan.preemptive import FINE_SLICES, ROUGH_SLICES, HoursFlow
 from maintopt.models.annual_plan.relaxation import Relaxation
 from maintopt.models.annual_plan.shift_bins import ShiftBins
+from maintopt.models.program import Program
 from maintopt.runtime.run import Run
 
-ROUGH_SLICES = 200
-FINE_SLICES = 1500
 MOST_VARIABLES_FOR_SIMPLEX = 60_000  # it can stall beyond, where an interior point method does not
+SHARE_THAT_MATTERS = 0.1  # of all work
+SCARCE = 0.8  # of the hours that a skill's teams have
 CROWDED = 0.7  # of a period's room: below this load, the preemptive rows are unlikely to bind
 FIRST_PART_JOBS = 8
 MOST_PART_JOBS = 100
 MOST_JOBS_FOR_ONE_PART = 400
-LARGEST_PYOMO_MODEL = 20_000
+SMALL_TIME_INDEXED_MODEL = 1_000_000  # coefficients
+LARGEST_PYOMO_MODEL = 20_000  # variables and constraints
 
 
 def run_chain(choices: Choices, run: Run[Schedule]) -> None:
@@ -38,21 +45,16 @@ def run_chain(choices: Choices, run: Run[Schedule]) -> None:
         chain.price_hours,
         chain.fill_shifts,
         chain.cut_periods,
+        chain.index_time_early,
         chain.settle_disputes,
-        chain.index_time,
         chain.solve_as_one_part,
+        chain.index_time,
         chain.spread_all_hours,
         chain.solve_pyomo_model,
     )
     for step in steps:
         if not run.over():
-            if os.environ.get("TRACE"):
-                print(
-                    round(run.ledger.now(), 1),
-                    step.__name__,
-                    run.ledger.progress(),
-                    file=open(os.environ["TRACE"], "a"),
-                )
+            if os.environ.get("TRACE"): print(round(run.ledger.now(),1), step.__name__, run.ledger.progress()[1:3], file=open(os.environ["TRACE"],"a"))
             step(run)
 
 
@@ -61,43 +63,63 @@ class _Chain:
         self._choices = choices
         self._data = choices.data
         self._relaxation = Relaxation(choices, run)
-        self._jobs = np.flatnonzero(choices.earliest.is_placeable)
-        self._is_small = len(self._jobs) <= MOST_JOBS_FOR_ONE_PART
+        self._is_small = len(choices.jobs) <= MOST_JOBS_FOR_ONE_PART
+        self._work = np.where(choices.earliest.is_placeable, self._data.jobs.duration, 0.0) * self._data.crew_size
+        self._master_is_slow = False  # too slow to solve again for each round of cuts
+        self._has_indexed_time = False
+
+    def _share_of_work(self, marked: BoolArray) -> float:
+        return float(self._work[marked].sum() / max(self._work.sum(), 1))
+
+    def _has_scarce_teams(self) -> BoolArray:
+        """By job: the work of its skill would take most of the hours that the teams with that skill have."""
         data = self._data
-        work = data.jobs.duration[self._jobs].astype(float)
-        flexible = data.jobs.is_pausable | (np.diff(choices.modes.first) > 1) | (data.crew_size > 1)
-        self._flexible = work[flexible[self._jobs]].sum() > 0.1 * work.sum()
-        self._pauses = work[data.jobs.is_pausable[self._jobs]].sum() > 0.5 * work.sum()
-        self._slots = None
+        supply = np.zeros(data.num_skills)
+        for pool in data.pools:
+            span = data.jobs.earliest.min(), pool.horizon
+            first, last = periods.worked_by(data.calendars[pool.calendar], span)
+            supply[list(pool.skills)] += pool.size * float(last - first)
+        return (np.bincount(data.jobs.skill, self._work) > SCARCE * supply)[data.jobs.skill]
 
     def price_hours(self, run: Run[Schedule]) -> None:
-        """The preemptive relaxation of all jobs, first on rough slices. Its dual values steer the search."""
-        if not self._flexible:
-            return
+        """The preemptive relaxation of all jobs, first on rough slices. Its dual values steer the search.
+
+        It applies where hours decide more than whole jobs do: where teams are scarce, or jobs can pause or be late.
+        """
+        choices = self._choices
         relaxation = self._relaxation
+        is_flexible = self._data.jobs.is_pausable | (np.diff(choices.modes.first) > 1)
+        if self._share_of_work(is_flexible | self._has_scarce_teams()) < SHARE_THAT_MATTERS:
+            return
         method = "the hours that teams and machines have"
         for most_slices in (ROUGH_SLICES, FINE_SLICES):
-            master = Master(self._choices, relaxation.cuts, self._jobs)
-            flow = HoursFlow(master, self._jobs, most_slices)
+            master = Master(choices, relaxation.cuts, choices.jobs)
+            flow = HoursFlow(master, choices.jobs, most_slices)
             program = master.builder.program()
-            is_large = len(program.cost) > MOST_VARIABLES_FOR_SIMPLEX and most_slices == FINE_SLICES
-            options = {"solver": "ipm", "run_crossover": "off"} if is_large else {}
+            self._master_is_slow = len(program.cost) > MOST_VARIABLES_FOR_SIMPLEX and most_slices == FINE_SLICES
+            options = {"solver": "ipm", "run_crossover": "off"} if self._master_is_slow else {}
             lp = relaxation.solve_lp(program, run, method, **options)
             if lp is None or lp.duals is None:
                 return
             relaxation.prices = flow.prices(lp.duals)
+            relaxation.flow_slices = most_slices
             relaxation.advise(master.selection(lp))
             if len(flow.edges) <= most_slices / 2:  # no edge was left out
                 break
-        if not is_large:
-            milp = relaxation.solve_milp(
-                program, lp, run.within(max(run.left() / 4, 1)) if self._is_small else run, method
-            )
+        if lp is not None and not self._master_is_slow:
+            milp = relaxation.solve_milp(program, lp, self._leaving_time(run, 0.25), method)
             relaxation.advise(master.selection(milp), is_whole=True)
 
+    def _leaving_time(self, run: Run[Schedule], share: float) -> Run[Schedule]:
+        """The run, cut to a share of its time where exact models can follow."""
+        can_follow = self._is_small or self._slots is not None
+        return run.within(max(share * run.left(), 1)) if can_follow else run
+
     def fill_shifts(self, run: Run[Schedule]) -> None:
-        """Put whole jobs into shifts, where those are short."""
+        """Put whole jobs into shifts. It applies where those are short, and most work cannot pause."""
         relaxation = self._relaxation
+        if self._share_of_work(self._data.jobs.is_pausable) > 0.5:
+            return
         bins = ShiftBins(relaxation.intervals)
         if not bins.are_tight():
             return
@@ -113,27 +135,34 @@ class _Chain:
         with_free_teams = replace(program, cost=program.cost.copy(), lower=program.lower.copy())
         with_free_teams.cost[teams] = 0
         with_free_teams.lower[teams] = program.upper[teams]
-        for each in (with_free_teams, program) if teams else (program,):
-            lp = relaxation.solve_lp(each, run, method)
-            if lp is None:
-                return
+        if teams:
+            relaxation.solve_lp(with_free_teams, run, method)
+        lp = relaxation.solve_lp(program, run, method)
+        if lp is not None:
             relaxation.advise(master.selection(lp))
-        milp = relaxation.solve_milp(program, lp, run, method)
-        relaxation.advise(master.selection(milp), is_whole=milp.finished)
+            milp = relaxation.solve_milp(program, lp, run, method)
+            relaxation.advise(master.selection(milp), is_whole=milp.finished)
 
     def cut_periods(self, run: Run[Schedule]) -> None:
         """Energetic cuts on the periods that the relaxation overloads."""
-        if self._pauses:
+        relaxation = self._relaxation
+        if self._master_is_slow:
             return
-        self._relaxation.solve_with_cuts(run, "preemptive relaxation on periods, with whole-job cuts")
+        if relaxation.flow_slices is not None:  # its master has been solved already
+            cuts = relaxation.new_cuts(relaxation.selection)
+            if not cuts:
+                return
+            relaxation.cuts += cuts
+            run = self._leaving_time(run, 0.1)
+        relaxation.solve_with_cuts(run, "preemptive relaxation with whole-job cuts")
 
     def settle_disputes(self, run: Run[Schedule]) -> None:
-        """Exact models of ever larger parts around the jobs on which the relaxation and the best plan disagree."""
-        if self._pauses:
+        """Exact models of ever larger parts, around the jobs on which the relaxation and the best plan disagree."""
+        if self._master_is_slow:
             return
         disputes = Disputes(self._relaxation)
         size = FIRST_PART_JOBS
-        while size < min(len(self._jobs), MOST_PART_JOBS) and not run.over():
+        while size < min(len(self._choices.jobs), MOST_PART_JOBS) and disputes.are_few(run) and not run.over():
             disputes.cut_by_parts(run, 2 * size, with_teams=False)  # a machine alone is far easier to solve
             if size == FIRST_PART_JOBS:
                 disputes.solve_contested_machines(run.within(run.left() / 4))
@@ -143,64 +172,80 @@ class _Chain:
             size *= 2
 
     def spread_all_hours(self, run: Run[Schedule]) -> None:
-        if not self._is_small and not self._pauses:
+        """For a plan that is too large for one part."""
+        if not self._is_small:
             self._spread_hours(run, 0.0)
 
     def _spread_hours(self, run: Run[Schedule], load: float) -> None:
         """The preemptive relaxation beside the cuts, for the jobs of periods that are loaded so far."""
         relaxation = self._relaxation
-        if run.over():
+        if relaxation.flow_slices is not None or run.over():
             return
-        jobs: IntArray = np.unique(self._choices.modes.job[relaxation.separator.crowded(relaxation.selection, load)])
+        jobs = np.unique(self._choices.modes.job[relaxation.separator.crowded(relaxation.selection, load)])
         if len(jobs):
             method = "preemptive relaxation with whole-job cuts"
-            relaxation.solve_with_cuts(run, method, jobs, lambda master: HoursFlow(master, jobs, FINE_SLICES))
+            relaxation.solve_with_cuts(run, method, flow_jobs=jobs.tolist())
+
+    @cached_property
+    def _slots(self) -> Slots | None:
+        return time_indexed.choose_slots(self._choices)
+
+    def index_time_early(self, run: Run[Schedule]) -> None:
+        """The time-indexed model comes before the parts where it is small, or where they would not see the pauses."""
+        slots = self._slots
+        if slots is None:
+            return
+        is_quick = slots.is_exact and time_indexed.estimated_size(self._choices, slots) <= SMALL_TIME_INDEXED_MODEL
+        if is_quick or self._data.jobs.is_pausable.any():
+            self.index_time(run)
 
     def index_time(self, run: Run[Schedule]) -> None:
-        """A variable for each start, where that model is small enough."""
-        slots = time_indexed.choose_slots(self._choices)
-        if slots is None or not self._relaxation.await_schedule(run):
+        """A variable for each start. It applies where that model fits in memory."""
+        slots = self._slots
+        if slots is None or self._has_indexed_time or not self._relaxation.await_schedule(run):
             return
+        self._has_indexed_time = True
         model = time_indexed.TimeIndexedModel(self._choices, slots)
-        exact = problem_data(self._data.instance)
-
-        def on_solution(solution: FloatArray) -> None:
-            if (placement := model.rough_placement(solution)) is not None:
-                run.submit(retimed(exact, placement))
-
         limited = run if slots.is_exact else run.within(run.left() / 3)
-        report = self._relaxation.reporter("time-indexed MILP")
-        outcome = backend.solve(
-            model.program, limited, gap=self._relaxation.gap, on_bound=report, on_solution=on_solution
-        )
-        if outcome.solution is not None:
-            on_solution(outcome.solution)
+        self._solve_exactly(model.program, limited, "time-indexed MILP", model.rough_placement)
 
     def solve_as_one_part(self, run: Run[Schedule]) -> None:
-        """The disjunctive model of all jobs, in continuous time, with the cuts."""
+        """The disjunctive model of all jobs, with the cuts. It applies to a small plan in which no job pauses."""
         if not self._is_small or self._data.jobs.is_pausable.any():
             return
         relaxation = self._relaxation
         nothing_paid = np.zeros(len(self._data.pools))
-        part = Part(self._choices, relaxation.coarse_intervals, self._jobs.tolist(), nothing_paid)
+        part = Part(self._choices, relaxation.coarse_intervals, self._choices.jobs.tolist(), nothing_paid)
         part.add_cuts(relaxation.cuts)
         part.builder.offset = self._choices.fixed_cost
-        exact = problem_data(self._data.instance)
+        self._solve_exactly(part.builder.program(), run, "exact model with whole-job cuts", part.rough_placement)
+
+    @cached_property
+    def _exact_data(self) -> ProblemData:
+        """On which a plan passes the checker."""
+        return problem_data(self._data.instance)
+
+    def _solve_exactly(
+        self, program: Program, run: Run[Schedule], method: str, read: Callable[[FloatArray], Placement | None]
+    ) -> None:
+        """Solve a model whose solutions are plans, and hand those in too."""
 
         def on_solution(solution: FloatArray) -> None:
-            run.submit(retimed(exact, part.rough_placement(solution, exact)))
+            rough = read(solution)
+            if rough is not None:
+                run.submit(retimed(self._exact_data, rough))
 
-        report = relaxation.reporter("exact model with whole-job cuts")
-        outcome = backend.solve(
-            part.builder.program(), run, gap=relaxation.gap, on_bound=report, on_solution=on_solution
-        )
+        report = self._relaxation.reporter(method)
+        outcome = backend.solve(program, run, gap=self._relaxation.gap, on_bound=report, on_solution=on_solution)
         if outcome.solution is not None:
             on_solution(outcome.solution)
 
     def solve_pyomo_model(self, run: Run[Schedule]) -> None:
-        """It has every rule, in continuous time, and serves a small plan that nothing else has proven."""
+        """It has every rule, in continuous time. It applies to a small plan that nothing else has proven."""
+        if not self._is_small:
+            return
         from maintopt.models.annual_plan.milp import PlantModel
 
         instance = self._data.instance
-        if self._is_small and PlantModel.size(instance) <= LARGEST_PYOMO_MODEL:
-            PlantModel(instance, run.ledger.best()[1], bounding=True).prove(run)
+        if PlantModel.size(instance) <= LARGEST_PYOMO_MODEL:
+            PlantModel(instance, run.ledger.best().schedule, bounding=True).prove(run)

@@ -7,15 +7,15 @@ import numpy as np
 from maintopt.instances.annual_plan import Schedule
 from maintopt.instances.annual_plan.arrays import NO_MACHINE
 from maintopt.instances.annual_plan.placement import Placement, jobs_by_team, placement_of
-from maintopt.instances.array_types import BoolArray
+from maintopt.instances.array_types import BoolArray, FloatArray
 from maintopt.models import backend
-from maintopt.models.annual_plan.master import Cut, Master
+from maintopt.models.annual_plan.master import Cut
 from maintopt.models.annual_plan.parts import Part, neighbourhood
 from maintopt.models.annual_plan.relaxation import Relaxation
-from maintopt.models.annual_plan.single_machine import add_single_machine
 from maintopt.runtime.run import Run
 
 MOST_MODES_ON_AN_EXACT_MACHINE = 400
+MOST_DISPUTED_JOBS = 100
 JOBS_FOR_A_SECOND = 8  # a part gets a second for each so many of its jobs
 
 
@@ -27,12 +27,17 @@ class Disputes:
         self._solved_parts: set[tuple[tuple[int, ...], bytes]] = set()
 
     def _best_plan(self, run: Run[Schedule]) -> Placement:
-        return placement_of(self._data, run.ledger.best()[1])
+        return placement_of(self._data, run.ledger.best().schedule)
 
-    def _plan_costs(self, plan: Placement) -> np.ndarray:
+    def _plan_costs(self, plan: Placement) -> FloatArray:
         """By job. Pauses are not counted, which is near enough to tell where to look."""
         jobs = self._data.jobs
         return np.where(plan.is_placed, self._data.end_costs.at(plan.start + jobs.duration), jobs.penalty)
+
+    def are_few(self, run: Run[Schedule]) -> bool:
+        """Where many jobs cost more in the best plan, the gap lies in no one place, and no part would close it."""
+        relaxed_costs = self._choices.job_costs(self._relaxation.selection)
+        return bool((self._plan_costs(self._best_plan(run)) > relaxed_costs).sum() <= MOST_DISPUTED_JOBS)
 
     def solve_contested_machines(self, run: Run[Schedule]) -> None:
         """Model exactly each machine on which the best plan, or the relaxation, has a job that costs more than it must."""
@@ -47,14 +52,8 @@ class Disputes:
             own_modes = np.flatnonzero(holds_a_machine & (intervals.machine == machine))
             if 1 < len(own_modes) <= MOST_MODES_ON_AN_EXACT_MACHINE:
                 machines.append(own_modes.tolist())
-
-        def add_machines(master: Master) -> None:
-            for own_modes in machines:
-                add_single_machine(master, intervals, own_modes)
-
         if machines:
-            jobs = modes.job[np.concatenate(machines)].tolist()
-            relaxation.solve_with_cuts(run, "relaxation with exact machines and whole-job cuts", jobs, add_machines)
+            relaxation.solve_with_cuts(run, "relaxation with exact machines and whole-job cuts", machines=machines)
 
     def cut_by_parts(self, run: Run[Schedule], size: int, *, with_teams: bool) -> None:
         """Add the cuts that parts of so many jobs give, and solve again, until they give none."""

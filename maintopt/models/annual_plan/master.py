@@ -50,6 +50,9 @@ class Selection(NamedTuple):
     chosen: FloatArray  # by mode
     teams_used: FloatArray  # by pool
 
+    def rounded(self) -> "Selection":
+        return Selection(chosen=self.chosen.round(), teams_used=np.ceil(self.teams_used - 1e-6))
+
 
 class JobGroup(NamedTuple):
     """Jobs that need as many teams, from the same pools."""
@@ -65,6 +68,7 @@ class Choices:
     def __init__(self, earliest: EarliestTimes) -> None:
         self.earliest = earliest
         self.data = earliest.data
+        self.jobs = np.flatnonzero(earliest.is_placeable)
         self.modes = modes_of(earliest)
         self.fixed_cost = self.data.sunk_cost + math.fsum(self.data.jobs.penalty[~earliest.is_placeable])
 
@@ -80,6 +84,11 @@ class Choices:
         modes = self.modes
         share_left_out = 1 - modes.summed_by_job(selection.chosen)
         return self.data.jobs.penalty * share_left_out + modes.summed_by_job(modes.cost * selection.chosen)
+
+    def cost(self, selection: Selection) -> float:
+        """Beyond the fixed cost."""
+        team_costs = selection.teams_used @ [pool.cost for pool in self.data.pools]
+        return math.fsum(self.job_costs(selection)[self.jobs]) + float(team_costs)
 
     def everything(self) -> Selection:
         """Each job in its cheapest mode, and all teams."""

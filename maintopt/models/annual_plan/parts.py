@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintopt.instances.annual_plan.arrays import NO_MACHINE, ProblemData
+from maintopt.instances.annual_plan.arrays import NO_MACHINE
 from maintopt.instances.annual_plan.placement import Placement, nothing_placed
 from maintopt.instances.array_types import FloatArray
 from maintopt.models.annual_plan.intervals import Intervals
@@ -202,8 +202,9 @@ class Part:
             team_room=further_teams,
         )
 
-    def rough_placement(self, solution: FloatArray, data: ProblemData) -> Placement:
+    def rough_placement(self, solution: FloatArray) -> Placement:
         """The crews, with ranks for starts. Midpoints give the order, since a solver's starts may be slightly off."""
+        data = self._data
         placement = nothing_placed(data)
         midpoints = {}
         for number, job in self._jobs.items():

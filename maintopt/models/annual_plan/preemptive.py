@@ -17,6 +17,8 @@ from maintopt.instances.annual_plan.arrays import NO_MACHINE
 from maintopt.instances.array_types import FloatArray, IntArray
 from maintopt.models.annual_plan.master import NO_VARIABLE, Master, Terms
 
+ROUGH_SLICES = 200
+FINE_SLICES = 1500
 # Shares by which limits are raised, so that the rounding of hours cannot make them too tight.
 DEMAND_MARGIN = 1e-9
 SUPPLY_MARGIN = 1e-12
@@ -92,7 +94,7 @@ class HoursFlow:
         data = self._data
         self.edges = self._slice_edges(modes, self._anyone_works)
         team_hours = self._hours * data.crew_size
-        demand = np.bincount(data.jobs.skill, team_hours) * (1 + DEMAND_MARGIN)
+        demand = np.bincount(data.jobs.skill, team_hours).astype(float) * (1 + DEMAND_MARGIN)
         skill_of_mode = data.jobs.skill[self._modes.job[modes]]
         balance = {}
         for skill in np.unique(skill_of_mode).tolist():

@@ -1,6 +1,7 @@
 """The relaxation as it stands: the cuts found so far, its latest solution, and the loop that solves it."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,8 @@ from maintopt.models.annual_plan.energetic import Separator
 from maintopt.models.annual_plan.intervals import Intervals, intervals_of
 from maintopt.models.annual_plan.master import Choices, Cut, Master, Selection
 from maintopt.models.annual_plan.parts import MOST_TICKS_IN_A_WINDOW
+from maintopt.models.annual_plan.preemptive import FINE_SLICES, HoursFlow
+from maintopt.models.annual_plan.single_machine import SingleMachine, Window
 from maintopt.models.attempts import BoundListener
 from maintopt.models.conditioning import cost_unit
 from maintopt.models.parts import PartSolver
@@ -29,6 +32,9 @@ class Relaxation:
         self.cuts: list[Cut] = []
         self.selection = choices.everything()  # rounded
         self.prices: Prices | None = None
+        self.flow_slices: int | None = None  # once set, every master has the preemptive rows of all jobs
+        self._advised_cost = -math.inf  # of the last whole solution that the search was given
+        self._has_advised_windows = False
         self._ledger = run.ledger
         penalties = data.jobs.penalty[choices.earliest.is_placeable]
         self.cost_unit = cost_unit(np.concatenate([penalties, data.end_costs.cost, data.teams.cost]))
@@ -77,20 +83,34 @@ class Relaxation:
         patient.await_schedule()
         return not run.over()
 
-    def advise(self, selection: Selection, *, is_whole: bool = False) -> None:
-        """Round a solution, keep it, and pass it on to the search."""
-        self.selection = Selection(chosen=selection.chosen.round(), teams_used=np.ceil(selection.teams_used - 1e-6))
+    def advise(self, selection: Selection, *, is_whole: bool = False, windows: Sequence[Window] = ()) -> None:
+        """Round a solution and keep it. The search gets it too, unless it has a whole one of a tighter relaxation."""
+        self.selection = selection.rounded()
+        cost = self.choices.cost(selection)
+        is_tighter = cost > self._advised_cost + 1e-6
+        is_as_tight = is_whole and cost > self._advised_cost - 1e-6
+        if not (is_tighter or (is_as_tight and (windows or not self._has_advised_windows))):
+            return
+        if is_whole:
+            self._advised_cost = cost
+            self._has_advised_windows = bool(windows)
         is_team_used = np.zeros(self.data.num_teams, bool)
         for pool, count in zip(self.data.pools, self.selection.teams_used, strict=True):
             is_team_used[pool.teams[: int(count)]] = True
+
+        def hours(ticks: int) -> float:
+            return float(self.data.axis.hours(ticks))
+
         advice = Advice(
             is_done=self.choices.modes.summed_by_job(self.selection.chosen) > 0,
             job_cost=self.choices.job_costs(self.selection),
             is_team_used=is_team_used,
+            windows={each.job: (hours(each.earliest), hours(each.latest)) for each in windows},
             prices=self.prices,
             is_whole=is_whole,
         )
         self._ledger.advise(advice)
+        if __import__("os").environ.get("TRACE"): print("   advice", round(self._ledger.now(),1), cost, is_whole, len(windows), self._ledger.target(), file=open(__import__("os").environ["TRACE"],"a"))
 
     def solve_lp(self, program: Program, run: Run[Schedule], method: str, **highs_options: str) -> Outcome | None:
         """Report its bound. None if it does not end."""
@@ -112,20 +132,19 @@ class Relaxation:
         return [cut for cut in self.separator.violated(selection) if cut.key() not in known]
 
     def solve_with_cuts(
-        self,
-        run: Run[Schedule],
-        method: str,
-        detailed: Iterable[int] = (),
-        extend: Callable[[Master], object] | None = None,
+        self, run: Run[Schedule], method: str, *, flow_jobs: Sequence[int] = (), machines: Sequence[list[int]] = ()
     ) -> None:
         """Solve the master and add the energetic cuts that its solution breaks, first as an LP and then whole.
 
-        `extend` adds further rows to each master, for the jobs in `detailed`.
+        `flow_jobs` get the preemptive rows. Each list in `machines` has the modes of a machine that is modelled exactly.
         """
+        if self.flow_slices is not None:
+            flow_jobs = self.choices.jobs.tolist()
+        detailed = [*flow_jobs, *(self.choices.modes.job[mode] for modes in machines for mode in modes)]
         while not run.over():
             master = Master(self.choices, self.cuts, detailed)
-            if extend is not None:
-                extend(master)
+            HoursFlow(master, np.array(flow_jobs, np.int64), self.flow_slices or FINE_SLICES)
+            exact_machines = [SingleMachine(master, self.coarse_intervals, modes) for modes in machines]
             program = master.builder.program()
             lp = self.solve_lp(program, run, method)
             if lp is None:
@@ -134,9 +153,10 @@ class Relaxation:
             if not cuts:
                 self.advise(master.selection(lp))
                 milp = self.solve_milp(program, lp, run, method)
-                self.advise(master.selection(milp))
-                cuts = self.new_cuts(self.selection)
+                assert milp.solution is not None
+                cuts = self.new_cuts(master.selection(milp).rounded())
+                windows = [window for machine in exact_machines for window in machine.windows(milp.solution)]
+                self.advise(master.selection(milp), is_whole=milp.finished and not cuts, windows=windows)
                 if not cuts:
-                    self.advise(self.selection, is_whole=milp.finished)
                     return
             self.cuts += cuts

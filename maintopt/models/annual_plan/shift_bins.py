@@ -99,7 +99,7 @@ class ShiftBins:
         numbers: dict[tuple[tuple[int, int], ...], int] = {}
         calendar_of_pool = [numbers.setdefault(tuple(shifts), len(numbers)) for shifts in self._shifts]
         distinct = list(numbers)
-        calendars = defaultdict(set)
+        calendars: dict[int, set[int]] = defaultdict(set)
         for mode in self._modes:
             own = (calendar_of_pool[pool] for pool in self._intervals.able_pools[mode])
             calendars[int(self._intervals.machine[mode])].update(own)

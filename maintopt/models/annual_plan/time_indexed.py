@@ -48,7 +48,7 @@ def choose_slots(choices: Choices) -> Slots | None:
     for most in (MOST_SLOTS, SLOTS_FOR_ODD_TIMES):
         slots = Slots(data, choose_slot_length(data, most, MOST_COEFFICIENTS), relaxed=True)
         is_of_use = slots.is_exact or (most == SLOTS_FOR_ODD_TIMES and np.median(slots.jobs.duration) > 1)
-        if is_of_use and _estimated_size(choices, slots) <= MOST_COEFFICIENTS:
+        if is_of_use and estimated_size(choices, slots) <= MOST_COEFFICIENTS:
             return slots
     return None
 
@@ -60,7 +60,7 @@ def _count_crews(slots: Slots, skill: int, size: int) -> float:
     return float(by_size[size]) if size < len(by_size) else 0.0
 
 
-def _estimated_size(choices: Choices, slots: Slots) -> float:
+def estimated_size(choices: Choices, slots: Slots) -> float:
     """The model's coefficients, before any is made."""
     jobs = slots.jobs
     placeable = choices.earliest.is_placeable
@@ -186,7 +186,7 @@ class TimeIndexedModel:
 
 
 def _loads(uses: list[_Use]) -> Iterator[Terms]:
-    """The load of each slot that two jobs can hold. A load only rises where a job starts, so only those slots count."""
+    """The load of each slot in which it can peak, if two jobs can hold it: a use starts there, and one ends next."""
     moments = np.unique([use.option.start for use in uses])
     firsts = np.searchsorted(moments, [use.option.start for use in uses]).tolist()
     stops = np.searchsorted(moments, [use.option.end for use in uses]).tolist()
@@ -196,4 +196,5 @@ def _loads(uses: list[_Use]) -> Iterator[Terms]:
         for place in range(first, stop):
             loads[place].append((use.option.variable, use.units))
             holders[place].add(use.job)
-    return (load for load, jobs in zip(loads, holders, strict=True) if len(jobs) > 1)
+    peaks = sorted({stop - 1 for first, stop in zip(firsts, stops, strict=True) if first < stop})
+    return (loads[place] for place in peaks if len(holders[place]) > 1)

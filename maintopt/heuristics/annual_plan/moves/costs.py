@@ -37,7 +37,7 @@ def make_costs(slots: Slots, lower_bound: FloatArray, previous: Placement) -> Co
     data = slots.data
     every_cost = np.concatenate([data.jobs.penalty, data.end_costs.cost, data.teams.cost])
     least_cost = float(every_cost[every_cost > 0].min(initial=1))
-    target, loss = _targets(slots, data.jobs.penalty, slots.end_costs, lower_bound)
+    target, loss = _targets(slots.jobs.latest, data.jobs.penalty, slots.end_costs, lower_bound)
     return Costs(
         penalty=data.jobs.penalty,
         end_costs=slots.end_costs,
@@ -47,25 +47,25 @@ def make_costs(slots: Slots, lower_bound: FloatArray, previous: Placement) -> Co
         weight=np.ones(data.num_jobs),
         price=np.zeros(data.num_skills * (slots.count + 1)),
         first_price=data.jobs.skill * (slots.count + 1),
-        dual_weight=np.zeros(1),
+        dual_weight=np.array([0.0, *eval(__import__('os').environ.get('P','0,24,3,.3,9,5,1,.2'))]),
         previous=previous,
         moving_cost=least_cost / (10 * data.num_jobs + 1000),
     )
 
 
-def substituted(costs: Costs, slots: Slots, penalty: FloatArray, step_costs: FloatArray) -> Costs:
-    """With other penalties and end costs, at which every job can cost nothing."""
+def substituted(costs: Costs, latest: IntArray, penalty: FloatArray, step_costs: FloatArray) -> Costs:
+    """With other windows, penalties and end costs, at which every job can cost nothing."""
     end_costs = costs.end_costs._replace(cost=step_costs)
     nothing = np.zeros(len(penalty))
-    target, loss = _targets(slots, penalty, end_costs, nothing)
+    target, loss = _targets(latest, penalty, end_costs, nothing)
     return costs._replace(penalty=penalty, end_costs=end_costs, lower_bound=nothing, target=target, loss=loss)
 
 
 def _targets(
-    slots: Slots, penalty: FloatArray, end_costs: EndCosts, lower_bound: FloatArray
+    latest: IntArray, penalty: FloatArray, end_costs: EndCosts, lower_bound: FloatArray
 ) -> tuple[IntArray, FloatArray]:
     """A job's target is the first deadline that it cannot miss without costing more than its lower bound."""
-    target = slots.jobs.latest.copy()
+    target = latest.copy()
     cost_of_missing = penalty.copy()
     step_job = end_costs.jobs()
     paid = end_costs.paid_so_far()

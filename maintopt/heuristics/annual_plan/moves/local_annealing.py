@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.heuristics.annual_plan.moves.costs import Positions, excess_cost, is_moved, job_cost
+from maintopt.heuristics.annual_plan.moves.justification import justify
 from maintopt.heuristics.annual_plan.moves.recreate import ruin_and_recreate
 from maintopt.heuristics.annual_plan.moves.removed_jobs import BY_DEADLINE, BY_RELEASE, Move
 from maintopt.heuristics.annual_plan.moves.slot_data import SlotData, SlotJobs
@@ -110,7 +111,7 @@ def _choose_jobs(data: SlotData, positions: Positions, state: RunState, rng: Wor
     open_jobs = state.open_jobs
     state.chosen[0] = job
     count = 1
-    for _ in range(min(open_jobs.size[0] - 1, MOST_RIVALS)):
+    for _ in range(min(open_jobs.size[0] - 1, int(data.costs.dual_weight[6]))):
         rival = open_jobs.jobs[below(rng, open_jobs.size[0])]
         is_costly = excess_cost(data.costs, positions, rival) > 0
         if rival != job and is_costly and _compete(data.jobs, rival, job, data.resources.num_machines):
@@ -170,10 +171,16 @@ def anneal_locally(
             state.weight_before[job] = weight[job]
         weight[job] += pressure / excess_cost(data.costs, solution.positions, job)
 
+        if uniform(rng) < data.costs.dual_weight[8] and justify(data, solution, move, job):
+            cost += _record_move(data, solution.positions, move.log, state)
+            if excess_cost(data.costs, solution.positions, job) <= 0:
+                continue
         count = _choose_jobs(data, solution.positions, state, rng, job)
-        order = below(rng, BY_RELEASE + 1)
+        order = below(rng, int(data.costs.dual_weight[5]))
+        if order > BY_RELEASE:
+            order = BY_DEADLINE + order % 2
         move.removed.order[0] = order
-        is_forced = order < BY_DEADLINE and uniform(rng) < CHANCE_OF_FORCING
+        is_forced = order < BY_DEADLINE and uniform(rng) < data.costs.dual_weight[4]
         allowed = allowance(rng, warmest * (1.0 - moves_without_gain / run.patience))
         if not ruin_and_recreate(data, solution, move, state.chosen, count, is_forced, allowed):
             continue

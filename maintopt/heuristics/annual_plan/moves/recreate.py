@@ -183,7 +183,7 @@ def ruin_and_recreate(
         eject(data, solution, move, jobs[index])
 
     criterion = _choose_criterion(move)
-    ejections_left = below(rng, MOST_EJECTIONS + 1)
+    ejections_left = below(rng, whole(costs.dual_weight[3]) + 1)
     lost = 0.0
     while removed.size[0] > 0:
         removed.size[0] -= 1

@@ -113,12 +113,18 @@ def _clear_pool(data: SlotData, solution: Solution, move: Move, site: Site, team
     """Free so many teams of the site's pool, and eject some jobs within `reach` slots of the site."""
     rng = move.space.rng
     first_cell = site.pool * data.resources.num_slots
+    was_full = False
     for slot in range(site.start, site.end):
         if solution.num_busy[first_cell + slot] + teams > solution.capacity[site.pool]:
+            was_full = True
             eject(data, solution, move, _flexible_holder(data, solution, rng, site.pool, slot))
     if teams > 1:  # its neighbours were drawn for the first team
         return
-    for _ in range(below(rng, FEW_NEIGHBOURS if move.removed.order[0] < FORWARDS else MANY_NEIGHBOURS)):
+    P = data.costs.dual_weight
+    if not was_full and uniform(rng) > P[1]:
+        return
+    order = move.removed.order[0]
+    for _ in range(below(rng, FEW_NEIGHBOURS if order < FORWARDS else MANY_NEIGHBOURS if order < 7 else whole(P[2]))):
         slot = site.start - reach + below(rng, site.end - site.start + 2 * reach)
         if move.space.span[0] <= slot < move.space.span[1] and solution.num_busy[first_cell + slot] > 0:
             eject(data, solution, move, _flexible_holder(data, solution, rng, site.pool, slot))
@@ -133,7 +139,7 @@ def _clear_machine(data: SlotData, solution: Solution, move: Move, job: int, sit
     rng = move.space.rng
     window = data.costs.target[job] - data.jobs.earliest[job]
     farthest = window if uniform(rng) < 0.15 else min(window, 3 * (site.end - site.start))
-    reach = int(uniform(rng) ** 2 * farthest)
+    reach = int(uniform(rng) ** 2 * farthest * data.costs.dual_weight[7])
     positions = solution.positions
     own_jobs = data.resources.jobs_of_machine
     for index in range(own_jobs.first[machine], own_jobs.first[machine + 1]):
