@@ -18,7 +18,8 @@ from benchmarks.hunt.draws import Draws
 from maintopt.errors import InputError, SolverError
 from maintopt.instances.base import Instance
 from maintopt.problems import registry
-from maintopt.runtime.ledger import RELATIVE_ROUNDING_ERROR, Incumbent
+from maintopt.runtime.ledger import Incumbent
+from maintopt.runtime.optimality import RELATIVE_ROUNDING_ERROR
 
 
 class Family(NamedTuple):

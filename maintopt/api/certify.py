@@ -20,7 +20,7 @@ from maintopt.models.tolerances import SOLVER_FEASIBILITY
 from maintopt.problems import methods, registry
 from maintopt.reports.terminal import counted
 from maintopt.runtime import interrupts
-from maintopt.runtime.ledger import optimality_tolerance, proves, relative_gap
+from maintopt.runtime.optimality import optimality_tolerance, proves, relative_gap
 from maintopt.runtime.run import Run
 from maintopt.runtime.supervisor import supervise
 from maintopt.validation.verdict import Verdict, Violation

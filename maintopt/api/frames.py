@@ -9,7 +9,7 @@ from maintopt.api.read import all_layouts, with_notes
 from maintopt.api.result import Result
 from maintopt.api.study.rows import Row
 from maintopt.errors import InputError
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables.cells import from_names
 from maintopt.instances.base import Instance, Schedule
 from maintopt.problems import registry
@@ -51,21 +51,21 @@ def from_frames(**tables: "DataFrame") -> Instance:
 
     sheets = [_as_sheet(name, frame) for name, frame in tables.items()]
     source = "the frames"
-    reading = Reading()
+    reading = ReadOptions()
     instance = read_sheets_as_instance(sheets, source, all_layouts(), reading)
     return with_notes(instance, source, reading)
 
 
 def _as_sheet(name: str, frame: "DataFrame") -> "Sheet":
     """The titles are its first row. A named index becomes a column, and a missing value an empty cell."""
-    from maintopt.formats.tables.sheet import Sheet, filled
+    from maintopt.formats.tables.sheet import Sheet, filled_rows
 
     if any(frame.index.names):
         frame = frame.reset_index()
     rows = [list(frame.columns)]
     for values in frame.astype(object).where(frame.notna(), None).to_numpy().tolist():
         rows.append([_as_cell(value) for value in values])
-    return Sheet(name, f"the frame {name}", filled(rows, name))
+    return Sheet(name, f"the frame {name}", filled_rows(rows, name))
 
 
 def _as_cell(value: Value) -> Value | str | datetime:

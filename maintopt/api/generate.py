@@ -6,7 +6,8 @@ from pydantic import ValidationError
 
 from maintopt import limits
 from maintopt.errors import InputError, require_whole
-from maintopt.instances.base import Instance, faults_of, field_name
+from maintopt.instances.base import Instance
+from maintopt.instances.faults import faults_of, field_name
 from maintopt.problems import parameters, registry
 from maintopt.runtime.budget import require_seed
 

@@ -16,10 +16,11 @@ from typing import TYPE_CHECKING, NamedTuple, TypedDict
 from maintopt.errors import InputError
 from maintopt.formats.json_text import parse_json
 from maintopt.formats.names import Source, is_tabular
-from maintopt.formats.reading import Reading, log
+from maintopt.formats.reading import ReadOptions, log
 from maintopt.formats.tables import cells
 from maintopt.formats.text import Rows, decode, read_text
-from maintopt.instances.base import Instance, Places, Schedule, build, require_known_version
+from maintopt.instances.base import Instance, Schedule, require_known_version
+from maintopt.instances.faults import Places, build
 from maintopt.instances.identity import other_instance
 from maintopt.instances.notes import Notes
 from maintopt.problems import registry
@@ -29,12 +30,12 @@ if TYPE_CHECKING:
     from maintopt.formats.tables.layout import Layout
 
 EXAMPLE_PREFIX = "example:"
-DAY_OPTIONS = ("today", "until")  # the first and last day of a plan; instances and solutions record them by these names
+DAY_OPTIONS = ("today", "until")  # the first and last day of a plan; solutions record them by these names
 LONGEST_HEADER = 200  # characters that are looked at to tell a text's format; a whole file may be one line
 
 
-class ReadOptions(TypedDict, total=False):
-    """The options of `read`, as the commands and `study` pass them on."""
+class ReadArguments(TypedDict, total=False):
+    """The keyword arguments of `read`, as the commands and `study` pass them on."""
 
     columns: Mapping[str, str] | None
     decimal: str | None
@@ -73,7 +74,7 @@ def read(
         site: A workbook with the teams, shifts, absences, holidays and settings.
         plan: The file of an earlier plan. Its first and last day stand in for a `today` or `until` that is not given.
     """
-    reading = Reading(
+    reading = ReadOptions(
         columns=columns or {},
         decimal=decimal,
         dates=dates,
@@ -89,11 +90,11 @@ def read(
 
 def read_for_days_of(source: Source, earlier: Instance) -> Instance:
     """Read an instance for the same first and last day as an earlier one."""
-    days = {name: day for name in DAY_OPTIONS if (day := getattr(earlier, name, None))}
-    return _read_with_notes(source, Reading(recorded=days))
+    days = {name: day for name, day in earlier._days().items() if day is not None}
+    return _read_with_notes(source, ReadOptions(recorded=days))
 
 
-def _read_with_notes(source: Source, reading: Reading) -> Instance:
+def _read_with_notes(source: Source, reading: ReadOptions) -> Instance:
     with _garbage_collector_paused():
         instance = _read_instance(source, reading)
     if _has_missed_recorded_days(instance, reading):
@@ -105,14 +106,15 @@ def _read_with_notes(source: Source, reading: Reading) -> Instance:
     return with_notes(instance.model_copy(update={"name": name}), str(source), reading)
 
 
-def _has_missed_recorded_days(instance: Instance, reading: Reading) -> bool:
+def _has_missed_recorded_days(instance: Instance, reading: ReadOptions) -> bool:
     """Only the reader of exports takes up a plan's recorded days. Any other source must be given them as options."""
     if reading.today is not None or reading.until is not None:
         return False
-    return any(hasattr(instance, name) and getattr(instance, name) != day for name, day in reading.recorded.items())
+    days = instance._days()
+    return any(name in days and days[name] != day for name, day in reading.recorded.items())
 
 
-def with_notes(instance: Instance, source: str, reading: Reading) -> Instance:
+def with_notes(instance: Instance, source: str, reading: ReadOptions) -> Instance:
     """Add the instance's own doubts to the reader's notes, log them all, and attach them to the instance."""
     for doubt in instance._doubts():
         reading.notes.warn(f"{source}: {doubt}")
@@ -139,7 +141,7 @@ def all_layouts() -> "dict[str, Layout[Instance, Schedule]]":
     return {name: problem.layout() for name, problem in registry.PROBLEMS.items()}
 
 
-def _read_instance(source: Source, reading: Reading) -> Instance:
+def _read_instance(source: Source, reading: ReadOptions) -> Instance:
     path = Path(source)
     if str(source).startswith(EXAMPLE_PREFIX):
         instance = _example(str(source))
@@ -163,7 +165,7 @@ def _example(source: str) -> Instance:
     return make()
 
 
-def _read_text_file(path: Path, reading: Reading) -> Instance:
+def _read_text_file(path: Path, reading: ReadOptions) -> Instance:
     """The file holds JSON, or a benchmark format that the number of values on its first line tells."""
     decoded = decode(path, reading.encoding)
     if decoded.is_guessed:
@@ -200,7 +202,7 @@ def recorded_days(solution: Source, encoding: str | None = None) -> dict[str, da
     if is_tabular(path):
         from maintopt.formats.tables.files import recorded
 
-        stated = recorded(path, Reading(encoding=encoding))
+        stated = recorded(path, ReadOptions(encoding=encoding))
     else:
         stated = parse_json(read_text(path), str(path))
     days = {name: _parse_day(f"{path}: {name}", stated.get(name)) for name in DAY_OPTIONS}
@@ -242,16 +244,16 @@ def read_schedule(
     encoding: str | None = None,
 ) -> Schedule:
     """Read the schedule in a solution file. No other figure in the file is read. The options are those of `read`."""
-    options = ReadOptions(columns=columns, decimal=decimal, dates=dates, encoding=encoding)
+    options = ReadArguments(columns=columns, decimal=decimal, dates=dates, encoding=encoding)
     if isinstance(instance, str | PathLike):
         instance = read(instance, plan=source, **options)
     return read_solution(source, instance, options).schedule
 
 
-def read_solution(source: Source, instance: Instance, options: ReadOptions) -> StoredSchedule:
+def read_solution(source: Source, instance: Instance, options: ReadArguments) -> StoredSchedule:
     """Read a solution file for an instance. The options that only concern instances are passed over."""
     path = Path(source)
-    reading = Reading(
+    reading = ReadOptions(
         columns=options.get("columns") or {},
         decimal=options.get("decimal"),
         dates=options.get("dates"),
@@ -262,7 +264,7 @@ def read_solution(source: Source, instance: Instance, options: ReadOptions) -> S
     return _read_json_solution(path, instance)
 
 
-def _read_table_solution(path: Path, instance: Instance, reading: Reading) -> StoredSchedule:
+def _read_table_solution(path: Path, instance: Instance, reading: ReadOptions) -> StoredSchedule:
     from maintopt.formats.tables import files
 
     schedule, summary = files.read_schedule(path, registry.of(instance).layout(), instance, reading)

@@ -6,7 +6,8 @@ from typing import Generic, Literal, TypeVar
 from maintopt.instances.base import Instance, Schedule
 from maintopt.instances.identity import identity
 from maintopt.reports.views import Details
-from maintopt.runtime.ledger import Progress, relative_gap
+from maintopt.runtime.ledger import Progress
+from maintopt.runtime.optimality import relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 

@@ -20,7 +20,8 @@ from maintopt.problems import methods, parameters, registry
 from maintopt.problems.problem import DateOrHours
 from maintopt.runtime import interrupts
 from maintopt.runtime.budget import DEFAULT_SECONDS, count_cores, count_workers, require_budget, require_seed
-from maintopt.runtime.ledger import Ledger, meets, optimality_tolerance, proves
+from maintopt.runtime.ledger import Ledger
+from maintopt.runtime.optimality import meets, optimality_tolerance, proves
 from maintopt.runtime.run import Run
 from maintopt.runtime.solvers import require_solver
 from maintopt.runtime.supervisor import supervise

@@ -10,7 +10,7 @@ from maintopt.api.result import Result
 from maintopt.instances.base import Instance, Schedule
 from maintopt.problems import registry
 from maintopt.reports.terminal import amount, breakdown_rows, counted, figure, floor_figure, percent
-from maintopt.runtime.ledger import rests_on_one_attempt
+from maintopt.runtime.optimality import rests_on_one_attempt
 from maintopt.validation.sample import Simulation
 from maintopt.validation.verdict import Verdict
 

@@ -9,7 +9,7 @@ import typer
 import maintopt
 from maintopt.api import summaries
 from maintopt.api.certify import Certificate
-from maintopt.api.read import ReadOptions, read_solution
+from maintopt.api.read import ReadArguments, read_solution
 from maintopt.cli import exit_codes, options, streams, targets
 from maintopt.cli.saving import Saver, save_if_not_printed
 from maintopt.formats.names import SOLUTION_SUFFIXES
@@ -32,7 +32,7 @@ def certify(
     ] = None,
     report: options.ReportFile = None,
     as_json: options.AsJson = False,
-    reading: ReadOptions,
+    reading: ReadArguments,
 ) -> None:
     """Check a schedule, and prove how far it is from the optimum."""
     inputs = (source, solution, reading["site"])

@@ -4,7 +4,7 @@ import typer
 
 import maintopt
 from maintopt.api import summaries
-from maintopt.api.read import ReadOptions, read_solution
+from maintopt.api.read import ReadArguments, read_solution
 from maintopt.cli import exit_codes, options, streams
 from maintopt.reports import terminal
 
@@ -15,7 +15,7 @@ def check(
     solution: options.SolutionFile,
     *,
     as_json: options.AsJson = False,
-    reading: ReadOptions,
+    reading: ReadArguments,
 ) -> None:
     """List every rule that a schedule breaks, and its cost."""
     instance = maintopt.read(source, plan=solution, **reading)

@@ -5,15 +5,13 @@ from typing import Annotated
 import typer
 
 import maintopt
-from maintopt.api.read import EXAMPLE_PREFIX, ReadOptions
+from maintopt.api.read import EXAMPLE_PREFIX, ReadArguments
 from maintopt.api.write import write_instance
 from maintopt.cli import options, targets
 from maintopt.formats.names import INSTANCE_SUFFIXES
 from maintopt.problems import registry
 from maintopt.problems.parameters import Parameters
 from maintopt.reports import terminal
-
-TEMPLATE_START = "2027-01-04"  # a Monday
 
 # The widths of the columns of `maintopt list`.
 NAME_WIDTH = 13
@@ -30,17 +28,15 @@ def generate(
 ) -> None:
     """Make a random instance. As .xlsx, it is a dated template for your own."""
     targets.require_usable(output, INSTANCE_SUFFIXES)
-    can_have_dates = "start" in registry.named(problem).shape.model_fields
-    params = options.parse_pairs(param)
-    if can_have_dates and output.suffix.lower() == ".xlsx":
-        params.setdefault("start", TEMPLATE_START)
+    defaults = registry.named(problem).template_params if output.suffix.lower() == ".xlsx" else {}
+    params = {**defaults, **options.parse_pairs(param)}
     instance = maintopt.generate(problem, jobs, seed=seed, params=params)
     maintopt.write(instance, output)
     terminal.say(f"saved {output}")
 
 
 @options.with_read_options
-def convert(source: options.InstanceName, *, output: options.InstanceOutput, reading: ReadOptions) -> None:
+def convert(source: options.InstanceName, *, output: options.InstanceOutput, reading: ReadArguments) -> None:
     """Write an instance in another format, or its MILP as .mps or .lp."""
     inputs = (source, reading["site"])
     targets.require_usable(output, INSTANCE_SUFFIXES, inputs)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from maintopt.api.read import ReadOptions
+from maintopt.api.read import ReadArguments
 from maintopt.errors import InputError
 
 InstanceName = Annotated[
@@ -71,9 +71,9 @@ def _read_options(
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="Of a text file that is not UTF-8, such as cp1250.")
     ] = None,
-) -> ReadOptions:
+) -> ReadArguments:
     """The options that say how to read an instance. `with_read_options` adds them to a command."""
-    return ReadOptions(
+    return ReadArguments(
         today=today,
         until=until,
         site=site,
@@ -91,7 +91,7 @@ def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
     """
     own_parameters = [parameter for name, parameter in signature(command).parameters.items() if name != "reading"]
     read_parameters = signature(_read_options).parameters
-    collect_read_options: Callable[..., ReadOptions] = _read_options
+    collect_read_options: Callable[..., ReadArguments] = _read_options
 
     @functools.wraps(command)
     def wrapper(**arguments: object) -> None:

@@ -6,7 +6,7 @@ import typer
 
 import maintopt
 from maintopt.api import summaries
-from maintopt.api.read import ReadOptions, read_solution
+from maintopt.api.read import ReadArguments, read_solution
 from maintopt.cli import options, streams
 from maintopt.reports import terminal
 
@@ -20,7 +20,7 @@ def simulate(
     seed: options.Seed = 0,
     param: options.Params = None,
     as_json: options.AsJson = False,
-    reading: ReadOptions,
+    reading: ReadArguments,
 ) -> None:
     """Try a schedule on random durations or failures."""
     instance = maintopt.read(source, plan=solution, **reading)

@@ -8,7 +8,7 @@ import typer
 
 import maintopt
 from maintopt.api import summaries
-from maintopt.api.read import ReadOptions, read_solution, recorded_days
+from maintopt.api.read import ReadArguments, read_solution, recorded_days
 from maintopt.api.result import Result
 from maintopt.cli import exit_codes, options, streams, targets
 from maintopt.cli.saving import Saver, save_if_not_printed
@@ -40,7 +40,7 @@ def solve(
     ] = None,
     report: options.ReportFile = None,
     as_json: options.AsJson = False,
-    reading: ReadOptions,
+    reading: ReadArguments,
 ) -> None:
     """Find a schedule, check it and bound it."""
     inputs = (source, initial, reading["site"])
@@ -69,7 +69,7 @@ def solve(
     raise typer.Exit(exit_codes.of_outcome(has_succeeded=has_schedule, was_interrupted=result.interrupted))
 
 
-def _begins_today_or_later(plan: Path, reading: ReadOptions) -> bool:
+def _begins_today_or_later(plan: Path, reading: ReadArguments) -> bool:
     """A new plan keeps the first and last day of such a plan. It must not take over days that have passed."""
     first_day = recorded_days(plan, reading["encoding"]).get("today")
     return first_day is not None and first_day >= date.today()

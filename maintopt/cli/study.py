@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import maintopt
-from maintopt.api.read import ReadOptions
+from maintopt.api.read import ReadArguments
 from maintopt.api.study.rows import Row
 from maintopt.cli import exit_codes, options
 from maintopt.reports import terminal
@@ -49,7 +49,7 @@ def study(
         int | None, typer.Option(metavar="N", help="Runs at a time. [default: cores / workers]")
     ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    reading: ReadOptions,
+    reading: ReadArguments,
 ) -> None:
     """Run instances × methods × seeds, and write gap tables."""
     from maintopt.api.study.tables import by_method

@@ -4,7 +4,7 @@ import typer
 
 import maintopt
 from maintopt.api import what_if_report
-from maintopt.api.read import ReadOptions
+from maintopt.api.read import ReadArguments
 from maintopt.api.what_if import WhatIf
 from maintopt.cli import exit_codes, options, streams, targets
 from maintopt.cli.saving import Saver
@@ -21,7 +21,7 @@ def what_if(
     workers: options.Workers = None,
     report: options.ReportFile = None,
     as_json: options.AsJson = False,
-    reading: ReadOptions,
+    reading: ReadArguments,
 ) -> None:
     """Prove what one more team of each kind would save, and what one fewer would lose."""
     targets.require_usable(report, targets.REPORT_SUFFIXES, inputs=[source, reading["site"]])

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from maintopt.formats.tables.book import Book, Record, restored
+from maintopt.formats.tables.book import Book, Record, full_ids
 from maintopt.formats.tables.grid import grid
 from maintopt.formats.tables.layout import Layout, fields_of
 from maintopt.formats.tables.table import Kind, Table
@@ -214,8 +214,8 @@ def _read_time(book: Book, table: str, record: Record, path: Path) -> object:
 
 def _read_schedule(book: Book, instance: FlowShop) -> dict[str, object]:
     """A job has a row for each machine, or only for those that have a stop before it."""
-    full_job_ids = restored(job.id for job in instance.jobs)
-    full_machine_ids = restored(machine.id for machine in instance.machines)
+    full_job_ids = full_ids(job.id for job in instance.jobs)
+    full_machine_ids = full_ids(machine.id for machine in instance.machines)
     # A job that is given two positions enters the sequence twice, and the checker reports that.
     job_at = {}
     stops = []

@@ -14,7 +14,7 @@ log = logging.getLogger("maintopt")
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """What the user has said about a file, with the options of these names, and what the reader says back.
 
     Attributes:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from operator import itemgetter
 
-from maintopt.formats.tables.book import Book, Record, restored
+from maintopt.formats.tables.book import Book, Record, full_ids
 from maintopt.formats.tables.layout import Layout, fields_of
 from maintopt.formats.tables.table import Kind, Table
 from maintopt.instances.technicians import Schedule, Technicians
@@ -85,8 +85,8 @@ def _read_instance(book: Book) -> dict[str, object]:
 
 def _read_schedule(book: Book, instance: Technicians) -> dict[str, object]:
     """A row with a technician is a maintenance occurrence. They count in the order of their starts."""
-    job_ids = restored(job.id for job in instance.jobs)
-    technician_ids = restored(technician.id for technician in instance.technicians)
+    job_ids = full_ids(job.id for job in instance.jobs)
+    technician_ids = full_ids(technician.id for technician in instance.technicians)
     jobs: list[Record] = []
     visits: list[Record] = []
     for record in sorted(book["schedule"], key=itemgetter("start")):

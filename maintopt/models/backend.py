@@ -17,7 +17,8 @@ from maintopt.models.attempts import Attempts, BoundListener, SolutionListener, 
 from maintopt.models.conditioning import ConditionedProgram, clipped
 from maintopt.models.program import UNSOLVED, Outcome, Program
 from maintopt.models.tolerances import DEFAULT_GAP
-from maintopt.runtime.ledger import ScheduleT, optimality_tolerance
+from maintopt.runtime.ledger import ScheduleT
+from maintopt.runtime.optimality import optimality_tolerance
 from maintopt.runtime.run import Run
 
 POLISHING_TOLERANCE = 1e-9

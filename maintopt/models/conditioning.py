@@ -18,7 +18,7 @@ from maintopt.instances.array_types import FloatArray
 from maintopt.models.program import FLOAT_ERROR, Program
 from maintopt.models.scaling import scale_factors, scaled
 from maintopt.models.tolerances import SOLVER_FEASIBILITY
-from maintopt.runtime.ledger import LARGEST_GAP_OF_OPTIMAL, RELATIVE_GAP_OF_OPTIMAL
+from maintopt.runtime.optimality import LARGEST_GAP_OF_OPTIMAL, RELATIVE_GAP_OF_OPTIMAL
 
 MOST_DECIMALS_OF_UNIT = 4
 LARGEST_EXACT_INTEGER = 2**53  # in a float

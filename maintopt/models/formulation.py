@@ -28,7 +28,7 @@ from maintopt.models.export import write_model
 from maintopt.models.from_pyomo import Translation, translate
 from maintopt.models.user_model import solve_user_model
 from maintopt.runtime.clock import Clock
-from maintopt.runtime.ledger import optimality_tolerance
+from maintopt.runtime.optimality import optimality_tolerance
 from maintopt.runtime.run import Run
 from maintopt.runtime.solvers import SOLVERS, require_solver
 

@@ -23,7 +23,8 @@ from maintopt.models.from_pyomo import Translation, translate
 from maintopt.models.program import Outcome
 from maintopt.runtime import interrupts
 from maintopt.runtime.clock import Clock
-from maintopt.runtime.ledger import Progress, meets
+from maintopt.runtime.ledger import Progress
+from maintopt.runtime.optimality import meets
 
 WIDENING = 20  # each horizon is so many times the one before
 LEAST_SECONDS = 1.5  # for a child process to start and solve a tiny model

@@ -4,7 +4,7 @@ Each function imports what it runs, so that reading or checking a file does not 
 """
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
@@ -75,7 +75,7 @@ class DeteriorationProblem(Problem[Deterioration, Schedule]):
     text_header = 1
 
     @cached_property
-    def methods(self) -> dict[str, Method[Deterioration, Any]]:
+    def methods(self) -> dict[str, Method[Deterioration, Schedule]]:
         return common(self) | {
             "ils-lptf": Method("the paper's ILS, from longest jobs first", _ils_lptf, IlsParameters),
             "ils-ldf": Method("the paper's ILS, from lowest factors first", _ils_ldf, IlsParameters),

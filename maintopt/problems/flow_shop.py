@@ -2,7 +2,7 @@
 
 import itertools
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
@@ -83,7 +83,7 @@ class FlowShopProblem(Problem[FlowShop, Schedule]):
     risk = Parameters
 
     @cached_property
-    def methods(self) -> dict[str, Method[FlowShop, Any]]:
+    def methods(self) -> dict[str, Method[FlowShop, Schedule]]:
         ga = Method("the paper's genetic simheuristic", _genetic_algorithm, GeneticParameters)
         return common(self) | {"ga": ga}
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from maintopt import limits
 from maintopt.errors import InputError
-from maintopt.instances.base import build
+from maintopt.instances.faults import build
 
 # The ranges that most parameters have.
 Count = Annotated[int, Field(ge=1, le=limits.SAMPLES)]

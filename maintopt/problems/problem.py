@@ -10,7 +10,8 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, Generic
 
 from maintopt.errors import InputError
-from maintopt.instances.base import AnyInstance, AnySchedule, Schedule, build
+from maintopt.instances.base import AnyInstance, AnySchedule, Schedule
+from maintopt.instances.faults import build
 from maintopt.problems.parameters import AnyParameters, Parameters
 from maintopt.runtime.run import Run
 from maintopt.validation.sample import Simulation
@@ -69,10 +70,9 @@ class Problem(ABC, Generic[AnyInstance, AnySchedule]):
     examples: Mapping[str, Callable[[], AnyInstance]]  # by the NAME in `example:NAME`
     default_jobs: int  # how many jobs a generated instance has, unless the user says
     shape: type[Parameters]  # the parameters of `generate`
+    template_params: Mapping[str, str] = {}  # their defaults where `generate` writes a workbook to fill in
     risk: type[Parameters] | None = None  # the parameters of `simulate`; None where nothing is random
-    text_header: int | None = (
-        None  # how many values stand on the first line of its benchmark text format, if it has one
-    )
+    text_header: int | None = None  # how many values begin its benchmark text format, if it has one
 
     # What every problem defines
 

@@ -1,7 +1,7 @@
 """The technicians problem: its parameters, example and methods."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
@@ -63,7 +63,7 @@ class TechniciansProblem(Problem[Technicians, Schedule]):
     examples = {"press": press}
 
     @cached_property
-    def methods(self) -> dict[str, Method[Technicians, Any]]:
+    def methods(self) -> dict[str, Method[Technicians, Schedule]]:
         return common(self) | {"gls": Method("the paper's guided local search", _gls, GuidedSearch)}
 
     def check(self, instance: Technicians, schedule: Schedule) -> Verdict:

@@ -4,7 +4,7 @@ Each function imports what it runs, so that reading or checking a file does not 
 """
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
@@ -101,7 +101,7 @@ class WeibullProblem(Problem[Weibull, Schedule]):
     risk = Parameters
 
     @cached_property
-    def methods(self) -> dict[str, Method[Weibull, Any]]:
+    def methods(self) -> dict[str, Method[Weibull, Schedule]]:
         return common(self) | {
             "constructive": Method("the paper's modified LPT rule", _constructive, ConstructiveParameters),
             "chsa": Method("the paper's annealing, from constructive", _chsa, ChsaParameters),

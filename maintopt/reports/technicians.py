@@ -41,7 +41,7 @@ def summary_rows(instance: Technicians, schedule: Schedule, details: Details) ->
     latest_start = {job.id: job.due - job.duration for job in instance.jobs}
     tardy_jobs = [entry.job for entry in schedule.jobs if entry.start > latest_start[entry.job] + TOLERANCE]
     rows = [("tardy jobs", f"{len(tardy_jobs):,} of {len(instance.jobs):,}")]
-    for workload in details["workloads"][:MAX_TECHNICIANS_IN_SUMMARY]:
+    for workload in _workloads(instance, schedule)[:MAX_TECHNICIANS_IN_SUMMARY]:
         occurrences = counted(workload["occurrences"], "occurrence")
         rows.append((workload["technician"], f"{figure(workload['hours'])} hours in {occurrences}"))
     return rows

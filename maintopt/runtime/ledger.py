@@ -1,4 +1,4 @@
-"""The best schedule and the best lower bound of one solve, and the rule for when the two make a proof.
+"""The best schedule and the best lower bound of one solve.
 
 Searches put schedules in, provers put bounds in, and each reads what the others have found. All of a solve's threads share
 one ledger, and its child processes reach it through runtime.remote_ledger.
@@ -11,53 +11,12 @@ from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from maintopt.runtime.clock import Clock
+from maintopt.runtime.optimality import ONE_ATTEMPT, meets
 
 # A problem's schedule. models.supervised keeps the solutions of a MILP in its place.
 ScheduleT = TypeVar("ScheduleT")
 
-# Solution files and stored studies carry these words, and such a bound is known by them. Never reword them.
-ONE_ATTEMPT = "; rests on one attempt of the solver"
-
-RELATIVE_GAP_OF_OPTIMAL = 1e-6
-LARGEST_GAP_OF_OPTIMAL = 1e-3
-RELATIVE_ROUNDING_ERROR = 1e-13  # of a sum of floats; no smaller gap can be asked for
 LEAST_IMPROVEMENT = 1e-9  # a schedule that gains less has the same objective, but for rounding
-
-
-def optimality_tolerance(objective: float, leeway: float = 0.0) -> float:
-    """How near the bound must come for `optimal`: a millionth of the objective, from 1e-6 up to 1e-3.
-
-    `leeway` is what a schedule can gain by leaning on the checker's tolerance. A bound has to allow for that.
-    """
-    size = abs(objective)
-    tolerance = RELATIVE_GAP_OF_OPTIMAL * max(1.0, size) + leeway
-    tolerance = min(tolerance, LARGEST_GAP_OF_OPTIMAL)
-    return max(tolerance, RELATIVE_ROUNDING_ERROR * size)
-
-
-def meets(bound: float, objective: float, leeway: float = 0.0) -> bool:
-    """Whether a lower bound comes within the optimality tolerance of an objective."""
-    return math.isfinite(objective) and objective - bound <= optimality_tolerance(objective, leeway)
-
-
-def rests_on_one_attempt(bound_method: str | None) -> bool:
-    return bound_method is not None and bound_method.endswith(ONE_ATTEMPT)
-
-
-def proves(bound: float | None, bound_method: str | None, objective: float, leeway: float = 0.0) -> bool:
-    """Whether a result's bound shows an objective to be optimal. One that rests on one attempt of a solver never does."""
-    if bound is None or rests_on_one_attempt(bound_method):
-        return False
-    return meets(bound, objective, leeway)
-
-
-def relative_gap(objective: float | None, bound: float | None) -> float | None:
-    """The share of the objective that the bound leaves open."""
-    if objective is None or bound is None:
-        return None
-    if objective == 0:
-        return 0.0
-    return (objective - bound) / objective
 
 
 class Verdict(Protocol):
@@ -111,7 +70,7 @@ class _Offer(NamedTuple, Generic[ScheduleT]):
 
 
 class Ledger(Generic[ScheduleT]):
-    """No schedule leaves the ledger before it has passed `check`. For `leeway`, see `optimality_tolerance`.
+    """No schedule leaves the ledger before it has passed `check`. For `leeway`, see runtime.optimality.
 
     It keeps two lower bounds. `bound` is confirmed. `tentative_bound` rests on one attempt of a solver: it is reported, but
     proves nothing (see models.attempts).

@@ -4,7 +4,7 @@ import pytest
 
 from maintopt.errors import InputError
 from maintopt.instances.annual_plan import AnnualPlan
-from maintopt.instances.base import build
+from maintopt.instances.faults import build
 from maintopt.instances.identity import identity, other_instance
 from tests.validation.annual_plans import job, plan
 

@@ -16,7 +16,7 @@ from maintopt.models.attempts import Attempts
 from maintopt.models.conditioning import ConditionedProgram
 from maintopt.models.program import INFEASIBLE, UNSOLVED, Builder, Outcome
 from maintopt.problems import registry
-from maintopt.runtime.ledger import ONE_ATTEMPT
+from maintopt.runtime.optimality import ONE_ATTEMPT
 from tests.support import SMALL, cli_json, solved
 
 

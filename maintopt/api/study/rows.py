@@ -8,7 +8,7 @@ from typing import TypeVar
 from maintopt.errors import InputError
 from maintopt.instances.base import Instance
 from maintopt.problems import registry
-from maintopt.runtime.ledger import optimality_tolerance, proves, relative_gap
+from maintopt.runtime.optimality import optimality_tolerance, proves, relative_gap
 
 BY_BOUNDING_RUN = "the bounding run"  # what `best_known_by` says if no method found the best schedule
 BY_REFERENCE = "the reference"

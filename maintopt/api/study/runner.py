@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from maintopt.api.read import ReadOptions, read, read_solution
+from maintopt.api.read import ReadArguments, read, read_solution
 from maintopt.api.study import runs
 from maintopt.api.study.executors import Pool
 from maintopt.api.study.outputs import write_results
@@ -48,7 +48,7 @@ class Study:
     compared_methods: set[str]  # the runs of any other method only give bounds
     reference: Mapping[str, float]  # best known values, by instance
     class_pattern: re.Pattern[str] | None  # finds an instance's class in its label
-    reading: ReadOptions
+    reading: ReadArguments
     progress: Callable[[Row, int, int], None] | None  # gets each row, how many are done, and how many there will be
 
     rows: dict[RowKey, Row | None] = field(default_factory=dict)  # in the order of results.csv; None until it is done
@@ -181,7 +181,7 @@ def _answer_of(future: Future[Answer], pool: Pool) -> Answer:
     return {"failure": f"the worker failed: {cause}"}
 
 
-def _judged_outside_solution(row: Row, instance: Instance, file: Path | None, reading: ReadOptions) -> Row:
+def _judged_outside_solution(row: Row, instance: Instance, file: Path | None, reading: ReadArguments) -> Row:
     """Of the figures in its file, only the times are believed."""
     if file is None:
         return replace(row, reason="its folder has no solution named like the instance")

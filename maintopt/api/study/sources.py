@@ -11,7 +11,7 @@ from typing import NamedTuple
 from maintopt.api.read import EXAMPLE_PREFIX
 from maintopt.errors import InputError
 from maintopt.formats.names import CSV_SUFFIXES, SOLUTION_SUFFIXES, WORKBOOK_SUFFIXES, Source
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables import sheets
 from maintopt.formats.tables.book import Book
 from maintopt.formats.tables.table import Table
@@ -106,7 +106,7 @@ def _is_json_solution(path: Path) -> bool:
 def read_reference(path: Path, labels: Iterable[str]) -> dict[str, float]:
     """The best known values by label, from a table with the columns `file` or `instance`, and `best_known`."""
     first_sheet = [sheet._replace(name="reference") for sheet in sheets.read_sheets(path)[:1]]
-    book = Book(str(path), first_sheet, [REFERENCE_TABLE], Reading(), is_first_version=True)
+    book = Book(str(path), first_sheet, [REFERENCE_TABLE], ReadOptions(), is_first_version=True)
     book.require_columns("reference", "best_known")
     best_known = {}
     for record in book["reference"]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from maintopt import limits
-from maintopt.api.read import ReadOptions
+from maintopt.api.read import ReadArguments
 from maintopt.api.study.rows import Row
 from maintopt.api.study.tasks import OwnMethod, Task, plan_tasks
 from maintopt.api.versions import build_id
@@ -38,7 +38,7 @@ def study(
     workers: int = 1,
     processes: int | None = None,
     scheduler: str | None = None,
-    reading: ReadOptions | None = None,
+    reading: ReadArguments | None = None,
     progress: Callable[[Row, int, int], None] | None = None,
 ) -> list[Row]:
     """Run methods on instances, write their gap tables, and return a row for each run.

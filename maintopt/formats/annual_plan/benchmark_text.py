@@ -6,7 +6,8 @@ The first line has the numbers of machines, jobs and teams. A line for each job 
 from maintopt import limits
 from maintopt.formats.text import Rows
 from maintopt.instances.annual_plan.data import AnnualPlan
-from maintopt.instances.base import Path, build
+from maintopt.instances.base import Path
+from maintopt.instances.faults import build
 
 
 def parse(rows: Rows) -> AnnualPlan:

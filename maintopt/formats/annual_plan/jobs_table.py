@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from maintopt.formats.annual_plan import schema, titles
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables.cells import as_text, plain_word
 from maintopt.formats.tables.headers import Header, find_header, find_tables, unused_sheets
 from maintopt.formats.tables.sheet import Sheet
@@ -18,7 +18,7 @@ from maintopt.formats.tables.vocabulary import plain_words
 _NUMERIC_FIELDS = ("crew", "activity", "work")  # whose titles are also used for names and descriptions
 
 
-def find_jobs_header(sheets: Sequence[Sheet], reading: Reading) -> Header | None:
+def find_jobs_header(sheets: Sequence[Sheet], reading: ReadOptions) -> Header | None:
     """A first look at the sheet that is named for jobs, or else at the one that has the most of their titles."""
     # With no needed columns, these are found by the names of their sheets alone.
     other_tables = [replace(table, required=False, needed={}) for table in (*schema.SITE, SETTINGS)]
@@ -32,7 +32,7 @@ def is_export(header: Header) -> bool:
     return "penalty" not in header.found
 
 
-def choose_jobs_table(header: Header, reading: Reading) -> Table:
+def choose_jobs_table(header: Header, reading: ReadOptions) -> Table:
     """The table to read the sheet as, given the first look at it."""
     named = {key.removeprefix("jobs.") for key in reading.columns}
     misleading = [name for name in _misleading_fields(header) if name not in named]
@@ -80,7 +80,7 @@ def _with_vague_crew_titles(table: Table) -> Table:
     return replace(table, titles={**table.titles, "crew": ranks})
 
 
-def _has_latest(header: Header, table: Table, reading: Reading) -> bool:
+def _has_latest(header: Header, table: Table, reading: ReadOptions) -> bool:
     return "latest" in find_header(header.sheet, table.without("due"), reading).found
 
 

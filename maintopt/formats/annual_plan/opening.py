@@ -7,7 +7,7 @@ from maintopt.errors import InputError
 from maintopt.formats.annual_plan import schema
 from maintopt.formats.annual_plan.jobs_table import choose_jobs_table, find_jobs_header, is_export
 from maintopt.formats.annual_plan.site import apply_site, open_site, with_text_columns
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables.book import Book
 from maintopt.formats.tables.cells import as_number
 from maintopt.formats.tables.settings import stated_settings
@@ -17,7 +17,7 @@ from maintopt.formats.tables.units import HOURS_IN_A_DAY
 from maintopt.instances.notes import Notes
 
 
-def open_book(source: str, sheets: Sequence[Sheet], reading: Reading, *, is_first_version: bool) -> Book:
+def open_book(source: str, sheets: Sequence[Sheet], reading: ReadOptions, *, is_first_version: bool) -> Book:
     site = open_site(reading.site, reading) if reading.site else None
     reading.notes.columns.update(reading.columns)  # so that a converted file remembers them
     if is_first_version:
@@ -31,7 +31,7 @@ def open_book(source: str, sheets: Sequence[Sheet], reading: Reading, *, is_firs
     return book
 
 
-def _open_newest_version(source: str, sheets: Sequence[Sheet], reading: Reading, site: Book | None) -> Book:
+def _open_newest_version(source: str, sheets: Sequence[Sheet], reading: ReadOptions, site: Book | None) -> Book:
     reading = _with_saved_titles(source, sheets, reading, site)
     header = find_jobs_header(sheets, reading)
     jobs = schema.JOBS if header is None else choose_jobs_table(header, reading)
@@ -52,7 +52,7 @@ def _all_tables(jobs: Table, others: Sequence[Table], site: Book | None) -> list
     return [jobs, *(replace(table, required=needs_teams) if table.name == "teams" else table for table in others)]
 
 
-def _with_saved_titles(source: str, sheets: Sequence[Sheet], reading: Reading, site: Book | None) -> Reading:
+def _with_saved_titles(source: str, sheets: Sequence[Sheet], reading: ReadOptions, site: Book | None) -> ReadOptions:
     """Adds the titles in the sheet `columns`, of the site or else of the file, to those given with --column."""
     book = site
     if book is None:

@@ -3,7 +3,7 @@
 from collections.abc import Set
 
 from maintopt.formats.annual_plan.lost_dates import refuse_column_of_serials
-from maintopt.formats.tables.book import Book, restored
+from maintopt.formats.tables.book import Book, full_ids
 from maintopt.formats.tables.cells import as_names, is_serial
 from maintopt.formats.tables.layout import Document
 from maintopt.formats.tables.records import Record
@@ -14,8 +14,8 @@ def read_schedule(book: Book, plan: AnnualPlan) -> Document:
     """A row with no team is a job that is left out."""
     book.require_columns("schedule", "team", "start")
     team_ids = {team.id for team in plan.teams}
-    full_team_id = restored(team_ids)
-    full_job_id = restored(job.id for job in plan.jobs)
+    full_team_id = full_ids(team_ids)
+    full_job_id = full_ids(job.id for job in plan.jobs)
     has_crews = plan.version > 1  # before that, a column called partners is the user's own
 
     assignments = [record for record in book["schedule"] if "team" in record]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from maintopt.formats.annual_plan import schema
 from maintopt.formats.annual_plan.settings import OF_ONE_FILE
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables.book import Book
 from maintopt.formats.tables.cells import as_names
 from maintopt.formats.tables.headers import find_tables
@@ -21,7 +21,7 @@ from maintopt.formats.tables.table import Table
 _TIMES = {"teams": ("available_until",), "unavailable": ("from", "to")}
 
 
-def open_site(path: Path, reading: Reading) -> Book:
+def open_site(path: Path, reading: ReadOptions) -> Book:
     all_sheets = read_sheets(path, reading.encoding)
     require_readable_version(all_sheets, str(path))
     is_first_version = states_first_version(all_sheets)

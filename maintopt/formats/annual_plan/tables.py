@@ -10,7 +10,8 @@ from maintopt.formats.annual_plan.schedule import read_schedule
 from maintopt.formats.annual_plan.spelling import folded
 from maintopt.formats.tables.layout import Document, Layout, RecordsByTable, Settings, fields_of
 from maintopt.instances.annual_plan import Schedule, calendar
-from maintopt.instances.annual_plan.data import CLOSING_TIMES, NEWER_JOB_FIELDS, AnnualPlan, Job, Team
+from maintopt.instances.annual_plan.data import NEWER_JOB_FIELDS, AnnualPlan, Job, Team
+from maintopt.instances.annual_plan.dates import CLOSING_TIMES
 
 
 def as_cell(instance: AnnualPlan, hours: float | None, tolerance: float = 0.0) -> datetime | float | None:

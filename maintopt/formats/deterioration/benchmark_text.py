@@ -6,8 +6,9 @@ machine's maintenance time; and then, for each job, its factor on each machine. 
 
 from maintopt import limits
 from maintopt.formats.text import Rows
-from maintopt.instances.base import Path, build
+from maintopt.instances.base import Path
 from maintopt.instances.deterioration import Deterioration
+from maintopt.instances.faults import build
 
 
 def _read_count(rows: Rows, what: str, limit: int) -> int:

@@ -1,6 +1,6 @@
 """The schedule table of both parallel-machine problems: a row for each job, with the maintenances before it."""
 
-from maintopt.formats.tables.book import Book, restored
+from maintopt.formats.tables.book import Book, full_ids
 from maintopt.formats.tables.table import Table
 from maintopt.instances.blocks import ParallelInstance
 
@@ -16,8 +16,8 @@ MOST_MAINTENANCES_IN_A_ROW = 99
 def read_schedule(book: Book, instance: ParallelInstance) -> dict[str, object]:
     """The schedule in its JSON form. Rows count in the order of `position`, or as they stand."""
     # A spreadsheet may have saved the id 007 as 7.
-    original_job_id = restored(job.id for job in instance.jobs)
-    original_machine_id = restored(machine.id for machine in instance.machines)
+    original_job_id = full_ids(job.id for job in instance.jobs)
+    original_machine_id = full_ids(machine.id for machine in instance.machines)
 
     blocks_of: dict[str, list[list[str]]] = {}
     for row in book.in_order("schedule"):

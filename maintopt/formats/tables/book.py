@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import BaseModel
 
 from maintopt.errors import MOST_FAULTS_SHOWN
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables import notes
 from maintopt.formats.tables.cells import plain_word
 from maintopt.formats.tables.context import FileContext
@@ -18,7 +18,8 @@ from maintopt.formats.tables.settings import COMMON_SETTINGS, read_setting
 from maintopt.formats.tables.sheet import Sheet
 from maintopt.formats.tables.table import SETTINGS, Kind, Table
 from maintopt.formats.tables.vocabulary import names_for
-from maintopt.instances.base import Path, build, nearest
+from maintopt.instances.base import Path
+from maintopt.instances.faults import build, nearest
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -52,7 +53,7 @@ class Book:
         source: str,
         sheets: Sequence[Sheet],
         tables: Sequence[Table],
-        reading: Reading,
+        reading: ReadOptions,
         *,
         is_first_version: bool = False,
     ) -> None:
@@ -247,7 +248,7 @@ class Book:
         return source.record.place(key if isinstance(key, str) else None)
 
 
-def restored(known: Iterable[str]) -> dict[str, str]:
+def full_ids(known: Iterable[str]) -> dict[str, str]:
     """The known ids by the form that a spreadsheet may have saved them in, 007 by 7, where that leaves no doubt."""
     ids = set(known)
     ids_by_short_form: dict[str, list[str]] = {}

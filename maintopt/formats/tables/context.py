@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables.faults import Faults
 from maintopt.instances.notes import Notes
 
@@ -18,7 +18,7 @@ class FileContext:
         date_orders: The orders of day and month that the tables read so far give evidence of.
     """
 
-    reading: Reading
+    reading: ReadOptions
     faults: Faults
     is_first_version: bool
     date_orders: set[str] = field(default_factory=set)

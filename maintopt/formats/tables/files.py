@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from maintopt.errors import InputError
 from maintopt.formats.names import Source
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables.book import Book
 from maintopt.formats.tables.cells import as_text, plain_word
 from maintopt.formats.tables.headers import find_tables
@@ -30,13 +30,15 @@ _COLUMNS_BEYOND_CHANCE = 4  # every problem has an id and a duration, so a few c
 # Reading an instance
 
 
-def read_instance(path: Path, layouts: Mapping[str, Layout[AnyInstance, AnySchedule]], reading: Reading) -> AnyInstance:
+def read_instance(
+    path: Path, layouts: Mapping[str, Layout[AnyInstance, AnySchedule]], reading: ReadOptions
+) -> AnyInstance:
     """`layouts` has that of each problem, by its name."""
     return read_sheets_as_instance(read_sheets(path, reading.encoding), str(path), layouts, reading)
 
 
 def read_sheets_as_instance(
-    sheets: list[Sheet], source: str, layouts: Mapping[str, Layout[AnyInstance, AnySchedule]], reading: Reading
+    sheets: list[Sheet], source: str, layouts: Mapping[str, Layout[AnyInstance, AnySchedule]], reading: ReadOptions
 ) -> AnyInstance:
     require_readable_version(sheets, source)
     layout = layouts[_problem_of(sheets, source, layouts, reading)]
@@ -44,7 +46,7 @@ def read_sheets_as_instance(
 
 
 def read_again(
-    instance: AnyInstance, source: str, layout: Layout[AnyInstance, AnySchedule], reading: Reading
+    instance: AnyInstance, source: str, layout: Layout[AnyInstance, AnySchedule], reading: ReadOptions
 ) -> AnyInstance:
     """An instance as if it stood in a workbook, so that the options for workbooks apply to it."""
     newest = instance.model_copy(update={"version": FORMAT_VERSION})
@@ -56,7 +58,7 @@ def read_again(
 
 
 def _problem_of(
-    sheets: list[Sheet], source: str, layouts: Mapping[str, Layout[AnyInstance, AnySchedule]], reading: Reading
+    sheets: list[Sheet], source: str, layouts: Mapping[str, Layout[AnyInstance, AnySchedule]], reading: ReadOptions
 ) -> str:
     """The one that the settings name, else the one that the options are for, else the one whose columns fit best."""
     stated = stated_settings(sheets)
@@ -78,7 +80,7 @@ class _Fit(NamedTuple):
     columns_if_complete: int = 0
 
 
-def _fit(sheets: list[Sheet], tables: Sequence[Table], reading: Reading) -> _Fit:
+def _fit(sheets: list[Sheet], tables: Sequence[Table], reading: ReadOptions) -> _Fit:
     required = [table for table in tables if table.required]
     found = find_tables(sheets, required, reading, is_first_version=states_first_version(sheets))
     first_headers = [headers[0] for headers in found.values()]
@@ -95,7 +97,7 @@ def _read_with_layout(
     sheets: list[Sheet],
     source: str,
     layout: Layout[AnyInstance, AnySchedule],
-    reading: Reading,
+    reading: ReadOptions,
     *,
     is_first_version: bool,
 ) -> AnyInstance:
@@ -123,7 +125,7 @@ def _require_named_column(book: Book, key: str, title: str) -> None:
 # Reading a schedule
 
 
-def recorded(path: Path, reading: Reading) -> dict[str, str]:
+def recorded(path: Path, reading: ReadOptions) -> dict[str, str]:
     """What a plan says of how it was made: in its summary, or in columns of its one table."""
     sheets = read_sheets(path, reading.encoding)
     if len(sheets) != 1 or not sheets[0].rows:
@@ -140,7 +142,7 @@ def recorded(path: Path, reading: Reading) -> dict[str, str]:
 
 
 def read_schedule(
-    path: Path, layout: Layout[AnyInstance, AnySchedule], instance: AnyInstance, reading: Reading
+    path: Path, layout: Layout[AnyInstance, AnySchedule], instance: AnyInstance, reading: ReadOptions
 ) -> tuple[AnySchedule, dict[str, str]]:
     """The schedule, and the workbook's summary, which says what instance it was made for."""
     sheets = read_sheets(path, reading.encoding)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables.cells import Cell, as_text, plain_word
 from maintopt.formats.tables.sheet import NumberedRow, Sheet
 from maintopt.formats.tables.table import Table
@@ -77,7 +77,7 @@ def _as_title(cell: Cell) -> str:
     return as_text(cell.strip() if isinstance(cell, str) else cell)
 
 
-def find_header(sheet: Sheet, table: Table, reading: Reading, *, is_first_version: bool = False) -> Header:
+def find_header(sheet: Sheet, table: Table, reading: ReadOptions, *, is_first_version: bool = False) -> Header:
     """The first of the rows that have titles for the most fields. The sheet must not be empty."""
     matcher = TitleMatcher(table, reading.columns, is_first_version=is_first_version)
     candidates = []
@@ -90,7 +90,7 @@ def find_header(sheet: Sheet, table: Table, reading: Reading, *, is_first_versio
 
 
 def find_tables(
-    sheets: Sequence[Sheet], tables: Sequence[Table], reading: Reading, *, is_first_version: bool = False
+    sheets: Sequence[Sheet], tables: Sequence[Table], reading: ReadOptions, *, is_first_version: bool = False
 ) -> dict[str, list[Header]]:
     """The sheets of each table that has any, by its name. The first of `tables` is the main one, that of the jobs.
 
@@ -117,7 +117,9 @@ def find_tables(
     return found
 
 
-def _header_by_name(sheet: Sheet, tables: Sequence[Table], reading: Reading, is_first_version: bool) -> Header | None:
+def _header_by_name(
+    sheet: Sheet, tables: Sequence[Table], reading: ReadOptions, is_first_version: bool
+) -> Header | None:
     """A table's own name comes before a synonym, and that before one of its `sheet_names`."""
     word = plain_word(sheet.name)
     named = [table for table in tables if plain_word(table.name) == word]
@@ -129,7 +131,7 @@ def _header_by_name(sheet: Sheet, tables: Sequence[Table], reading: Reading, is_
 
 
 def _first_complete_header(
-    sheet: Sheet, tables: Iterable[Table], reading: Reading, is_first_version: bool
+    sheet: Sheet, tables: Iterable[Table], reading: ReadOptions, is_first_version: bool
 ) -> Header | None:
     for table in tables:
         header = find_header(sheet, table, reading, is_first_version=is_first_version)
@@ -138,7 +140,7 @@ def _first_complete_header(
     return None
 
 
-def _is_more_like(other: Table, header: Header, reading: Reading) -> bool:
+def _is_more_like(other: Table, header: Header, reading: ReadOptions) -> bool:
     """A second sheet of jobs has a machine, a start and an end, and yet is no list of downtimes."""
     other_header = find_header(header.sheet, other, reading)
     return not other_header.missing and len(other_header.found) > len(header.found)

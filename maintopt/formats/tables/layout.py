@@ -6,7 +6,7 @@ from typing import Generic, Protocol
 
 from pydantic import BaseModel
 
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables.book import Book
 from maintopt.formats.tables.sheet import Row, Sheet
 from maintopt.formats.tables.table import Kind, Table, free_rows, setting_rows
@@ -18,7 +18,9 @@ RecordsByTable = Mapping[str, Iterable[Document]]
 
 
 class BookOpener(Protocol):
-    def __call__(self, source: str, sheets: Sequence[Sheet], reading: Reading, *, is_first_version: bool) -> Book: ...
+    def __call__(
+        self, source: str, sheets: Sequence[Sheet], reading: ReadOptions, *, is_first_version: bool
+    ) -> Book: ...
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Layout(Generic[AnyInstance, AnySchedule]):
     open: BookOpener | None = None
     is_for_a_plant: bool = False
 
-    def open_book(self, source: str, sheets: Sequence[Sheet], reading: Reading, *, is_first_version: bool) -> Book:
+    def open_book(self, source: str, sheets: Sequence[Sheet], reading: ReadOptions, *, is_first_version: bool) -> Book:
         """The book of an instance, with its settings read."""
         if self.open is not None:
             return self.open(source, sheets, reading, is_first_version=is_first_version)

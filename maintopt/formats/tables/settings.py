@@ -6,7 +6,7 @@ before any table is read. `read_setting` gives one as a value, once its kind is 
 
 from collections.abc import Sequence
 
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables import cells
 from maintopt.formats.tables.context import FileContext
 from maintopt.formats.tables.headers import find_tables
@@ -23,7 +23,7 @@ _MOST_VERSION_DIGITS = 9  # Python refuses to convert a number with thousands of
 def stated_settings(sheets: Sequence[Sheet], table: Table = SETTINGS) -> dict[str, str]:
     """The second filled cell of each row, by the plain word of its first: `day_hours` is under 'dayhours'."""
     stated = {}
-    for header in find_tables(sheets, [table], Reading()).get(table.name, []):
+    for header in find_tables(sheets, [table], ReadOptions()).get(table.name, []):
         for row in header.sheet.rows:
             texts = [cells.as_text(cell).strip() for cell in row.cells if cell not in (None, "")]
             if len(texts) >= 2:

@@ -86,7 +86,7 @@ def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
-def filled(rows: Iterable[Row], place: str) -> list[NumberedRow]:
+def filled_rows(rows: Iterable[Row], place: str) -> list[NumberedRow]:
     """The rows that are not empty, with their numbers."""
     kept = []
     num_cells = 0

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from datetime import date
 from typing import NamedTuple
 
-from maintopt.formats.reading import DECIMAL_MARKS, Reading
+from maintopt.formats.reading import DECIMAL_MARKS, ReadOptions
 from maintopt.formats.tables import cells, units
 from maintopt.formats.tables.cells import Cell
 from maintopt.formats.tables.sheet import Sheet
@@ -35,7 +35,7 @@ class Notation(NamedTuple):
 
 
 def choose_decimal_mark(
-    reading: Reading, sheet: Sheet, evidence: Collection[str], column: Iterable[Cell]
+    reading: ReadOptions, sheet: Sheet, evidence: Collection[str], column: Iterable[Cell]
 ) -> str | None:
     """The user's, else the one that cells give `evidence` of, else a point where commas part the cells of a file."""
     if reading.decimal:
@@ -47,7 +47,7 @@ def choose_decimal_mark(
     return None
 
 
-def choose_date_order(reading: Reading, evidence: Collection[str]) -> str | None:
+def choose_date_order(reading: ReadOptions, evidence: Collection[str]) -> str | None:
     """The user's, else the one that cells give `evidence` of."""
     return reading.dates or _the_only(evidence)
 

@@ -12,7 +12,6 @@ from maintopt.heuristics.flow_shop.solution import (
     current_record,
     make_solution,
     set_trial,
-    solution_pointers,
     trial_record,
     try_change,
 )
@@ -41,7 +40,7 @@ def without_redundant_stops(instance: FlowShop, schedule: Schedule) -> Schedule:
 def _drop_stops(data_arrays: ProblemData, solution_arrays: Solution) -> None:
     """Start from the trial, and go through its stops until none can be made smaller."""
     data = pointers(data_arrays)
-    solution = solution_pointers(solution_arrays)
+    solution = pointers(solution_arrays)
     stops = solution.trial.stops
     whole_plan = Change(
         first_position=whole(0),

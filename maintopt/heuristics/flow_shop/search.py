@@ -21,7 +21,6 @@ from maintopt.heuristics.flow_shop.solution import (
     Solution,
     make_solution,
     set_trial,
-    solution_pointers,
     try_change,
 )
 from maintopt.instances.array_types import WordArray
@@ -104,7 +103,7 @@ def make_moves(
     That is no kernel of its own, because each kernel compiles its own copy of `try_change`.
     """
     data = pointers(data_arrays)
-    solution = solution_pointers(solution_arrays)
+    solution = pointers(solution_arrays)
     beam = pointers(beam_arrays)
     rng = solution.rng
     for _ in range(max(num_moves, 1)):

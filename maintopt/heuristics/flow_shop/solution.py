@@ -13,7 +13,6 @@ from maintopt.instances.array_types import FloatArray, IntArray, WordArray
 from maintopt.instances.flow_shop.arrays import NO_STOP, Plan, ProblemData
 from maintopt.kernels.flow_shop import run_job
 from maintopt.runtime.jit import inlined, inner, uniform
-from maintopt.runtime.pointers import pointers
 
 # The cells of `Solution.cost`.
 CURRENT_COST = 0
@@ -85,22 +84,6 @@ def make_solution(data: ProblemData, rng: WordArray) -> Solution:
 def set_trial(solution: Solution, plan: Plan) -> None:
     solution.trial.order[:] = plan.order
     solution.trial.stops[:] = plan.stops
-
-
-@inlined
-def solution_pointers(solution: Solution) -> Solution:
-    """As `pointers`, for the nested tuples too."""
-    outer = pointers(solution)
-    return Solution(
-        rng=outer.rng,
-        trial=pointers(solution.trial),
-        current=pointers(solution.current),
-        best=pointers(solution.best),
-        cost=outer.cost,
-        wear=pointers(solution.wear),
-        ends=pointers(solution.ends),
-        changed_until=outer.changed_until,
-    )
 
 
 @inlined

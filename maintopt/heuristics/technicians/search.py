@@ -15,6 +15,7 @@ from maintopt.heuristics.technicians.construction import Constructor, make_graph
 from maintopt.instances.array_types import BoolArray, IntArray
 from maintopt.instances.technicians import Schedule, Technicians
 from maintopt.instances.technicians.arrays import (
+    Hint,
     MaintenancePlan,
     ProblemData,
     job_order_of,
@@ -75,7 +76,8 @@ class _Walker:
         run_moves(self._data, self._state, num_moves=0, temperature=0.0, num_settled=0)
 
     def _start_anew(self) -> None:
-        order, plan = self._constructor.construct(self._ledger.hint)
+        hint = self._ledger.hint
+        order, plan = self._constructor.construct(hint if isinstance(hint, Hint) else None)
         self._start_from(order, plan)
 
     def walk(self, moves: int, progress: float) -> None:

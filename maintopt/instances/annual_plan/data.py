@@ -18,8 +18,6 @@ from maintopt.instances.annual_plan.calendar import DAY, Calendar
 from maintopt.instances.annual_plan.order import in_order
 from maintopt.instances.base import TOLERANCE, Amount, FieldFault, Id, Moment, Number, Period, require_unique
 
-CLOSING_TIMES = dates.CLOSING_TIMES
-
 # The fields that came with format version 2.
 NEWER_JOB_FIELDS = ("pausable", "crew", "after", "due", "late_penalty", "target", "description", "priority")
 NEWER_PLAN_FIELDS = ("pausable", "today", "until", "points")
@@ -166,6 +164,9 @@ class AnnualPlan(base.Instance):
 
     def _in_points(self) -> bool:
         return bool(self.points)
+
+    def _days(self) -> dict[str, date | None]:
+        return {"today": self.today, "until": self.until}
 
     def _doubts(self) -> Iterator[str]:
         patterns = dict.fromkeys([self.shifts, *(team.shifts for team in self.teams)])

@@ -9,7 +9,7 @@ import numpy as np
 from maintopt.instances.array_types import FloatArray
 from maintopt.models.technicians import piecewise
 from maintopt.models.technicians.sequences import Node
-from maintopt.runtime.jit import inlined, whole
+from maintopt.runtime.jit import inlined, overflows_on_purpose, whole
 
 # The columns of a row. All of an entry stands in one row, so that a probe reads one piece of memory.
 KEY = 0  # the remaining jobs and the number of occurrences done; a float holds both exactly for up to 47 jobs
@@ -31,6 +31,7 @@ def forget_all(memory: FloatArray) -> None:
 
 
 @inlined
+@overflows_on_purpose
 def _first_row(key: float, last_occurrence: int, num_rows: int) -> int:
     """A multiplicative hash. Sequences whose last occurrences have different slots seldom dominate each other."""
     mixed = (np.uint64(key) + (np.uint64(last_occurrence) << np.uint64(48))) * np.uint64(0x9E3779B97F4A7C15)

@@ -11,7 +11,7 @@ import numpy as np
 
 from maintopt.instances.array_types import FloatArray, IntArray
 from maintopt.instances.technicians import Schedule, Technicians
-from maintopt.instances.technicians.arrays import ProblemData
+from maintopt.instances.technicians.arrays import Hint, ProblemData
 from maintopt.models.technicians import dominance, piecewise, sequences
 from maintopt.models.technicians.completion_bounds import CompletionBounds, lagrangian_bound, make_completion_bounds
 from maintopt.models.technicians.multipliers import ZERO_MULTIPLIERS, Multipliers
@@ -141,7 +141,9 @@ def close_gap(instance: Technicians, data: ProblemData, run: Run[Schedule]) -> N
     """Search until the ledger's bound meets its best schedule. It prunes by the multipliers in the ledger, if any."""
     ledger = run.ledger
     hint = ledger.hint
-    multipliers = ZERO_MULTIPLIERS if hint is None else Multipliers(breakpoints=hint.breakpoints, price=hint.price)
+    multipliers = ZERO_MULTIPLIERS
+    if isinstance(hint, Hint):
+        multipliers = Multipliers(breakpoints=hint.breakpoints, price=hint.price)
     tree = make_tree(data)
     tardiness_bounds = make_tardiness_bounds(data)
     completion_bounds = make_completion_bounds(data, multipliers)

@@ -24,7 +24,7 @@ from maintopt.models.weibull import subsets
 from maintopt.models.weibull.free_split import capacities
 from maintopt.models.weibull.job_sets import NOT_TIMED, JobSets, TimedSets, keep_in_time, list_sets, set_prices
 from maintopt.models.weibull.partition import NONE, Answer, Candidates, find_partition
-from maintopt.runtime.ledger import optimality_tolerance
+from maintopt.runtime.optimality import optimality_tolerance
 from maintopt.runtime.run import Run
 
 METHOD = "set partitioning over machine schedules"

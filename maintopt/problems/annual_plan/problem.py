@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from maintopt.errors import InputError
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
@@ -22,7 +22,7 @@ from maintopt.problems.annual_plan.pins import eased
 from maintopt.problems.annual_plan.preferences import apply_preferences, seconds_needed
 from maintopt.problems.methods import common
 from maintopt.problems.parameters import Parameters
-from maintopt.problems.problem import Brief, Method, Problem
+from maintopt.problems.problem import Brief, DateOrHours, Method, Problem
 from maintopt.runtime.run import Run
 from maintopt.validation.annual_plan.checker import check, only_pins
 from maintopt.validation.annual_plan.pins import pin_clashes
@@ -41,6 +41,7 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
     instance = AnnualPlan
     schedule = Schedule
     shape = AnnualPlanShape
+    template_params = {"start": "2027-01-04"}  # a Monday
     about = "a plant's year of work orders: teams, windows and outsourcing"
     default_jobs = 2000
     examples = {"four-jobs": four_jobs, "plant": plant}
@@ -48,9 +49,9 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
     text_header = 3
 
     @cached_property
-    def methods(self) -> dict[str, Method[AnnualPlan, Any]]:
+    def methods(self) -> dict[str, Method[AnnualPlan, Schedule]]:
         return common(self) | {
-            "auto": Method(methods.COMMON["auto"][0], self._auto, Robustness),
+            "auto": Method(methods.COMMON["auto"].about, self._auto, Robustness),
             "jpa": Method("the paper's positioning of the jobs, in the order given", papers.run_jpa, Positioning),
             "dispatch": Method("the best of the paper's 384 rules", papers.run_dispatch, Positioning),
             "ils": Method("the paper's iterated local search", papers.run_ils, IteratedSearch),
@@ -108,7 +109,9 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
 
         return simulate(instance, schedule, planned, samples, seed, risk)
 
-    def brief(self, instance: AnnualPlan, initial: Schedule | None, freeze_before: Any) -> Brief[AnnualPlan]:
+    def brief(
+        self, instance: AnnualPlan, initial: Schedule | None, freeze_before: DateOrHours | None
+    ) -> Brief[AnnualPlan]:
         from maintopt.problems.annual_plan.replan import freeze
 
         if freeze_before is None:

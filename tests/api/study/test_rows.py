@@ -2,7 +2,7 @@ import pytest
 
 import maintopt
 from maintopt.api.study.rows import Row, compared, judged
-from maintopt.runtime.ledger import ONE_ATTEMPT
+from maintopt.runtime.optimality import ONE_ATTEMPT
 
 
 def run(method, objective, **figures):

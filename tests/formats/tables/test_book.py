@@ -4,10 +4,10 @@ import pytest
 from pydantic import BaseModel, PositiveFloat
 
 from maintopt import InputError
-from maintopt.formats.reading import Reading
-from maintopt.formats.tables.book import Book, restored
+from maintopt.formats.reading import ReadOptions
+from maintopt.formats.tables.book import Book, full_ids
 from maintopt.formats.tables.grid import grid
-from maintopt.formats.tables.sheet import Address, MergedCells, Sheet, filled
+from maintopt.formats.tables.sheet import Address, MergedCells, Sheet, filled_rows
 from maintopt.formats.tables.table import Table
 
 JOBS = Table(
@@ -20,8 +20,8 @@ JOBS = Table(
 
 
 def book_of(*rows, is_first_version=False, **sheet_fields):
-    sheet = Sheet("jobs", "plant", filled(rows, "plant"), **sheet_fields)
-    return Book("plant", [sheet], [JOBS], Reading(), is_first_version=is_first_version)
+    sheet = Sheet("jobs", "plant", filled_rows(rows, "plant"), **sheet_fields)
+    return Book("plant", [sheet], [JOBS], ReadOptions(), is_first_version=is_first_version)
 
 
 def column(book, name):
@@ -93,4 +93,4 @@ def test_a_second_row_for_an_entry_of_a_matrix_is_a_fault():
 
 def test_an_id_gets_its_zeros_back_only_where_that_leaves_no_doubt():
     # 8 could be 08 or 008, and 9 is an id itself.
-    assert restored(["007", "08", "008", "09", "9", "x"]) == {"7": "007"}
+    assert full_ids(["007", "08", "008", "09", "9", "x"]) == {"7": "007"}

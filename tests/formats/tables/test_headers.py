@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from maintopt.formats.reading import Reading
+from maintopt.formats.reading import ReadOptions
 from maintopt.formats.tables.headers import find_header, find_tables
-from maintopt.formats.tables.sheet import Sheet, filled
+from maintopt.formats.tables.sheet import Sheet, filled_rows
 from maintopt.formats.tables.table import Table
 
 JOBS = Table(
@@ -16,11 +16,11 @@ DOWNTIMES = Table("unavailable", needed={"machine": "name", "duration": "length"
 
 
 def sheet(name, *rows):
-    return Sheet(name, name, filled(rows, name))
+    return Sheet(name, name, filled_rows(rows, name))
 
 
 def header_of(*titles, table=JOBS, **named):
-    return find_header(sheet("jobs", titles), table, Reading(columns=named))
+    return find_header(sheet("jobs", titles), table, ReadOptions(columns=named))
 
 
 def test_a_title_of_a_better_rank_wins_wherever_it_stands():
@@ -47,14 +47,14 @@ def test_a_title_may_have_a_unit_but_may_not_be_a_rate():
 
 def test_the_header_is_the_row_with_the_most_known_titles():
     report = sheet("jobs", ["Work order", "list"], [], ["Work order", "Hours"], ["A", 2])
-    header = find_header(report, JOBS, Reading())
+    header = find_header(report, JOBS, ReadOptions())
     assert header.row_number == 3
     assert header.cells(header.column("duration")) == [2]
 
 
 def test_a_sheet_is_known_by_its_name_or_else_by_its_columns():
     sheets = [sheet("Sheet1", ["Asset", "Hours"]), sheet("Work orders", ["ID"]), sheet("Notes", ["Remark"])]
-    found = find_tables(sheets, [JOBS, DOWNTIMES], Reading())
+    found = find_tables(sheets, [JOBS, DOWNTIMES], ReadOptions())
     assert {table: headers[0].sheet.name for table, headers in found.items()} == {
         "jobs": "Work orders",
         "unavailable": "Sheet1",
@@ -63,4 +63,4 @@ def test_a_sheet_is_known_by_its_name_or_else_by_its_columns():
 
 def test_a_second_sheet_of_jobs_is_not_taken_for_a_table_with_fewer_columns():
     sheets = [sheet("jobs", ["ID", "Hours"]), sheet("Line 2", ["ID", "Asset", "Hours"])]
-    assert list(find_tables(sheets, [JOBS, DOWNTIMES], Reading())) == ["jobs"]
+    assert list(find_tables(sheets, [JOBS, DOWNTIMES], ReadOptions())) == ["jobs"]

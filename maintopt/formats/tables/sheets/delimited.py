@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from maintopt.errors import InputError
 from maintopt.formats.tables.cells import FORMULA_LIKE
-from maintopt.formats.tables.sheet import Sheet, filled, require_rows_within_limit
+from maintopt.formats.tables.sheet import Sheet, filled_rows, require_rows_within_limit
 
 _DELIMITERS = (",", "\t", ";", "|")  # the first wins where no line is split at all
 _DELIMITER_HINT = re.compile(r'"?sep=(?P<delimiter>.)"?(?=\n)')  # a first line that Excel understands
@@ -36,7 +36,7 @@ def read_delimited(path: Path, text: str) -> Sheet:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = filled(map(_without_formula_guards, reader), place)
+        rows = filled_rows(map(_without_formula_guards, reader), place)
     except csv.Error as error:
         cause = f"not valid CSV, perhaps from a quote left open: {error}"
         raise InputError(f"{path}: line {reader.line_num}: {cause}") from None

@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 from maintopt.errors import InputError
-from maintopt.formats.tables.sheet import Sheet, filled
+from maintopt.formats.tables.sheet import Sheet, filled_rows
 
 _WIDEST_CELL = 1000  # columns, as in the HTML standard
 _MERGED_ROWS_OR_EXCEL_XML = re.compile(r"rowspan\W+[2-9]|urn:schemas-microsoft-com:office:spreadsheet", re.IGNORECASE)
@@ -48,4 +48,4 @@ def read_web_page(path: Path, text: str) -> Sheet:
         raise InputError(f"{path}: is XML, or a web page with merged cells; open it, and save it as .xlsx")
     parser = _TableParser()
     parser.feed(text)
-    return Sheet(path.stem, str(path), filled(parser.rows, str(path)))
+    return Sheet(path.stem, str(path), filled_rows(parser.rows, str(path)))

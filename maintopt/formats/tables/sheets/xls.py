@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from maintopt.formats.tables.cells import Cell
-from maintopt.formats.tables.sheet import MergedCells, Sheet, filled
+from maintopt.formats.tables.sheet import MergedCells, Sheet, filled_rows
 from maintopt.formats.tables.sheets.number_formats import as_shown, whole_as_int
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def read_xls(path: Path, data: bytes) -> list[Sheet]:
         merged = [
             MergedCells(column=left, first_row=top + 1, last_row=bottom) for top, bottom, left, _ in sheet.merged_cells
         ]
-        sheets.append(Sheet(sheet.name, place, filled(rows, place), hidden_rows=hidden_rows, merged=merged))
+        sheets.append(Sheet(sheet.name, place, filled_rows(rows, place), hidden_rows=hidden_rows, merged=merged))
     return sheets
 
 

@@ -17,7 +17,7 @@ from zipfile import ZipFile
 
 from maintopt.formats.reading import log
 from maintopt.formats.tables.cells import Cell
-from maintopt.formats.tables.sheet import ROWS_WORTH_LOGGING, Row, Sheet, filled, require_rows_within_limit
+from maintopt.formats.tables.sheet import ROWS_WORTH_LOGGING, Row, Sheet, filled_rows, require_rows_within_limit
 from maintopt.formats.tables.sheets import xlsx_xml
 from maintopt.formats.tables.sheets.archives import open_archive
 from maintopt.formats.tables.sheets.number_formats import as_shown, pads_with_zeros, shows_hours
@@ -87,7 +87,7 @@ def _sheet(name: str, place: str, rows: Iterable[Row], xml: bytes) -> Sheet:
     return Sheet(
         name=name,
         place=place,
-        rows=filled(rows, place),
+        rows=filled_rows(rows, place),
         hidden_rows=xlsx_xml.hidden_rows(xml),
         merged=xlsx_xml.merged_cells(xml),
         unsaved_formulas=xlsx_xml.unsaved_formulas(xml),
