@@ -3,13 +3,12 @@
 import functools
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from benchmarks.hunt.draws import Draws, Numbers
 from maintopt.instances.deterioration import Deterioration
 from maintopt.instances.weibull import Weibull
 
-Steps = list[tuple[Any, bool]]  # each job, and whether a maintenance precedes it
+Steps = list[tuple[int, bool]]  # each job's number, and whether a maintenance precedes it
 
 
 def draw_deterioration(draws: Draws) -> Deterioration:
@@ -51,10 +50,10 @@ def draw_weibull(draws: Draws) -> Weibull:
     return Weibull.model_validate({"machines": machines, "jobs": jobs})
 
 
-def _best_split(instance: Any, end: Callable[[int, Steps], float]) -> dict[str, Any]:
+def _best_split(instance: Deterioration | Weibull, end: Callable[[int, Steps], float]) -> dict[str, object]:
     @functools.cache
     def best(k: int, jobs: tuple[int, ...]) -> tuple[float, Steps]:
-        orders = itertools.permutations(instance.jobs[j] for j in jobs)
+        orders = itertools.permutations(jobs)
         choices = itertools.product(orders, itertools.product([False, True], repeat=len(jobs)))
         plans = (list(zip(order, maintained, strict=True)) for order, maintained in choices)
         return min(((end(k, steps), steps) for steps in plans), key=lambda found: found[0])
@@ -67,34 +66,43 @@ def _best_split(instance: Any, end: Callable[[int, Steps], float]) -> dict[str, 
     plans = []
     for machine, (_, steps) in zip(instance.machines, min(splits, key=lambda s: max(t for t, _ in s)), strict=True):
         blocks: list[list[str]] = [[]]
-        for job, maintained in steps:
-            blocks += [[]] * maintained
-            blocks[-1].append(job.id)
+        for j, maintained in steps:
+            if maintained:
+                blocks.append([])
+            blocks[-1].append(instance.jobs[j].id)
         plans.append({"machine": machine.id, "blocks": blocks})
     return {"machines": plans}
 
 
-def deterioration_candidates(shop: Deterioration, give: float) -> Iterator[dict[str, Any]]:
+def deterioration_candidates(shop: Deterioration, give: float) -> Iterator[dict[str, object]]:
     def end(k: int, steps: Steps) -> float:
-        time, wear = 0.0, 1.0
-        for job, maintained in steps:
+        time = 0.0
+        wear = 1.0
+        for j, maintained in steps:
             if maintained:
-                time, wear = time + shop.machines[k].maintenance_time, 1.0
-            time, wear = time + job.durations[k] * wear, wear * job.factors[k]
+                time += shop.machines[k].maintenance_time
+                wear = 1.0
+            time += shop.jobs[j].durations[k] * wear
+            wear *= shop.jobs[j].factors[k]
         return time
 
     if not give:  # no rule here has a tolerance
         yield _best_split(shop, end)
 
 
-def weibull_candidates(park: Weibull, give: float) -> Iterator[dict[str, Any]]:
+def weibull_candidates(park: Weibull, give: float) -> Iterator[dict[str, object]]:
     def end(k: int, steps: Steps) -> float:
-        m = park.machines[k]
-        time, age, repair = 0.0, m.age, m.mean_repair_time
-        for job, maintained in steps:
-            age *= not maintained
-            failures = ((age + job.duration) / m.scale) ** m.shape - (age / m.scale) ** m.shape
-            time = max(time, job.release) + maintained * m.maintenance_time + job.duration + repair * failures
+        machine = park.machines[k]
+        time = 0.0
+        age = machine.age
+        for j, maintained in steps:
+            job = park.jobs[j]
+            time = max(time, job.release)
+            if maintained:
+                time += machine.maintenance_time
+                age = 0.0
+            failures = ((age + job.duration) / machine.scale) ** machine.shape - (age / machine.scale) ** machine.shape
+            time = time + job.duration + machine.mean_repair_time * failures
             age += job.duration
         return time
 

@@ -2,10 +2,11 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 from benchmarks.hunt.draws import Draws, Numbers
-from maintopt.instances.annual_plan import AnnualPlan
+from maintopt.instances.annual_plan import AnnualPlan, Job, Team
+from maintopt.instances.annual_plan.calendar import Span
 
 
 def draw(draws: Draws) -> AnnualPlan:
@@ -15,7 +16,7 @@ def draw(draws: Draws) -> AnnualPlan:
         count = draws.below(most + 1) * draws.growth
         return [numbers.period(draws.below(12 * draws.growth), 1 + draws.below(2)) for _ in range(count)]
 
-    teams: list[dict[str, Any]] = [
+    teams: list[dict[str, object]] = [
         {
             "id": f"T{k}",
             "skills": draws.one_of(["a"], ["a"], ["a", "b"], ["a", "b"], ["b"]),
@@ -29,83 +30,104 @@ def draw(draws: Draws) -> AnnualPlan:
     jobs = []
     for j in range(draws.one_of(1, 2, 3, 4, 4, 5) * draws.growth):
         earliest, steps = draws.below(5 * draws.growth), draws.one_of(1, 2, 2, 2, 3, 3, 4, 5, 0)
-        job: dict[str, Any] = {"id": f"J{j}", "skill": draws.one_of(*"aaab"), "machine": draws.one_of(None, *"MMN")}
+        job: dict[str, object] = {"id": f"J{j}", "skill": draws.one_of(*"aaab"), "machine": draws.one_of(None, *"MMN")}
         job |= {"earliest": numbers.moment(earliest), "latest": numbers.closing(earliest + steps + draws.below(10))}
         job |= {"duration": numbers.length(steps), "penalty": numbers.cost(10, 1, 4, 7.25, 27, 0)}
-        job |= {"crew": draws.one_of(1, 1, 2), "pausable": draws.one_of(None, None, False)}
+        crew = draws.one_of(1, 1, 2)
+        job |= {"crew": crew, "pausable": draws.one_of(None, None, False)}
         job["after"] = [f"J{i}" for i in range(j) if draws.rarely(5 * draws.growth**2)]
         if draws.rarely(2):
             job |= {"due": numbers.moment(earliest + draws.below(6)), "late_penalty": numbers.cost(2, 0.5, 6, 30)}
         if draws.rarely(10 * draws.growth):
-            team, *partners = (team["id"] for team in teams[: job["crew"]])
+            team, *partners = (team["id"] for team in teams[:crew])
             job["pinned"] = {"team": team, "partners": partners, "start": numbers.moment(earliest + draws.below(4))}
         jobs.append(job)
     machines = [{"id": name, "unavailable": periods(1)} for name in "MN"]
     return AnnualPlan.model_validate({"jobs": jobs, "teams": teams, "machines": machines, "pausable": True})
 
 
-def _end(start: float, duration: float, absent: list[Any], give: float) -> float:
-    now, left = start, duration
+Crew = tuple[Team, ...]
+
+
+class _Placed(NamedTuple):
+    job: Job
+    crew: Crew
+    start: float
+    end: float
+
+    def as_entry(self) -> dict[str, object]:
+        team, *partners = (team.id for team in self.crew)
+        return {"job": self.job.id, "team": team, "partners": partners, "start": self.start}
+
+
+def _end_with_pauses(start: float, duration: float, absent: list[Span], give: float) -> float:
+    now = start
+    work_left = duration
     for stops, resumes in sorted(absent):
         if resumes > now:
-            if left <= max(stops - now, 0) + give and stops > now:
-                return min(now + left, stops)
-            now, left = resumes, left - max(stops - now, 0)
-    return now + left
+            time_until_pause = max(stops - now, 0)
+            if work_left <= time_until_pause + give and stops > now:
+                return min(now + work_left, stops)
+            work_left -= time_until_pause
+            now = resumes
+    return now + work_left
 
 
-def _first_span(plan: Any, job: Any, crew: Any, placed: list[Any], give: float) -> tuple[float, float] | None:
-    """The first start that overlaps nothing by more than `give`, and its end."""
-    absent, pauses = [period for team in crew for period in team.unavailable], plan.may_pause(job)
-    busy = [(s, e) for o, c, s, e in placed if any(team in c for team in crew) or o.machine == job.machine != None]  # noqa: E711
+def _clashes(job: Job, crew: Crew, other: _Placed) -> bool:
+    shares_machine = job.machine is not None and other.job.machine == job.machine
+    return shares_machine or any(team in other.crew for team in crew)
+
+
+def _first_place(plan: AnnualPlan, job: Job, crew: Crew, placed: list[_Placed], give: float) -> _Placed | None:
+    """The job at the first start that overlaps nothing by more than `give`."""
+    may_pause = plan.may_pause(job)
+    absent = [period for team in crew for period in team.unavailable]
+    busy = [(other.start, other.end) for other in placed if _clashes(job, crew, other)]
     busy += [period for machine in plan.machines if machine.id == job.machine for period in machine.unavailable]
-    busy += [] if pauses else absent
-    opens = (
-        max(
-            [
-                job.earliest,
-                job.pinned.start if job.pinned else 0,
-                *(e for o, _, _, e in placed if o.id in job.predecessors),
-            ]
-        )
-        - give
-    )
-    for start in sorted(time for time in [opens, *(b - give for _, b in busy + absent)] if time >= opens):
-        end = _end(start, job.duration, absent, give) if pauses else start + job.duration
-        if end > min(job.latest, *(team.horizon for team in crew)) + give or (
-            job.pinned and start > job.pinned.start + give
-        ):
+    if not may_pause:
+        busy += absent
+    predecessors_ends = [other.end for other in placed if other.job.id in job.predecessors]
+    opens = max(job.earliest, job.pinned.start if job.pinned else 0, *predecessors_ends) - give
+    closes = min(job.latest, *(team.horizon for team in crew)) + give
+    free_again = [until - give for _, until in busy + absent]
+    for start in sorted(time for time in [opens, *free_again] if time >= opens):
+        end = _end_with_pauses(start, job.duration, absent, give) if may_pause else start + job.duration
+        if end > closes or (job.pinned and start > job.pinned.start + give):
             return None
-        is_off = pauses and any(a <= start < b - 1.01 * give for a, b in absent)
-        if not is_off and all(min(end, b) - max(start, a) <= 1.01 * give for a, b in busy):
-            return start, end
+        starts_in_pause = may_pause and any(since <= start < until - 1.01 * give for since, until in absent)
+        if not starts_in_pause and all(min(end, until) - max(start, since) <= 1.01 * give for since, until in busy):
+            return _Placed(job, crew, start, end)
     return None
 
 
-def candidates(plan: AnnualPlan, give: float) -> Iterator[dict[str, Any]]:
+def _crews(plan: AnnualPlan, job: Job) -> Iterator[Crew]:
+    skilled = [team for team in plan.teams if job.skill in team.skills]
+    for crew in itertools.combinations(skilled, job.teams_needed):
+        if job.pinned is None or set(job.pinned.teams) == {team.id for team in crew}:
+            yield crew
+
+
+def candidates(plan: AnnualPlan, give: float) -> Iterator[dict[str, object]]:
     """Every order of the jobs and every crew for each, each job as early as it can be."""
     best = float("inf")
 
-    def extend(placed: list[Any], rest: list[Any], last: float) -> Iterator[dict[str, Any]]:
+    def extend(placed: list[_Placed], rest: list[Job], last_start: float) -> Iterator[dict[str, object]]:
         nonlocal best
-        spent = sum({team.id: team.cost for _, crew, _, _ in placed for team in crew}.values())
-        spent += sum(job.late_penalty or 0 for job, _, _, end in placed if job.is_late(end))
-        if (cost := spent + sum(job.penalty for job in rest)) < best and not any(job.pinned for job in rest):
+        spent = sum({team.id: team.cost for entry in placed for team in entry.crew}.values())
+        spent += sum(entry.job.late_penalty or 0 for entry in placed if entry.job.is_late(entry.end))
+        cost = spent + sum(job.penalty for job in rest)
+        if cost < best and not any(job.pinned for job in rest):
             best = cost
-            yield {
-                "jobs": [
-                    {"job": job.id, "team": crew[0].id, "partners": [team.id for team in crew[1:]], "start": start}
-                    for job, crew, start, _ in placed
-                ]
-            }
-        for job in rest if spent < best else ():
+            yield {"jobs": [entry.as_entry() for entry in placed]}
+        if spent >= best:
+            return
+        for job in rest:
             if any(other.id in job.predecessors for other in rest):
                 continue
-            for crew in itertools.combinations(
-                [team for team in plan.teams if job.skill in team.skills], job.teams_needed
-            ):
-                if job.pinned is None or set(job.pinned.teams) == {team.id for team in crew}:
-                    if (span := _first_span(plan, job, crew, placed, give)) and span[0] >= last - 2 * give:
-                        yield from extend([*placed, (job, crew, *span)], [o for o in rest if o is not job], span[0])
+            others = [other for other in rest if other is not job]
+            for crew in _crews(plan, job):
+                entry = _first_place(plan, job, crew, placed, give)
+                if entry is not None and entry.start >= last_start - 2 * give:
+                    yield from extend([*placed, entry], others, entry.start)
 
     return extend([], list(plan.jobs), -1.0)

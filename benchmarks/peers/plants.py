@@ -38,6 +38,13 @@ def spans(job, may_pause, times, work):
     return found
 
 
+def add_precedences(model, plan, facts):
+    for job in plan.jobs:
+        for name in job.predecessors:
+            model.add_implication(facts[job.id][2], facts[name][2])
+            model.add(facts[job.id][0] >= facts[name][1]).only_enforce_if(facts[job.id][2])
+
+
 def solve(plan, seconds, workers):
     model, (times, works) = cp_model.CpModel(), calendars(plan)
     pools = defaultdict(list)
@@ -73,10 +80,7 @@ def solve(plan, seconds, workers):
             model.add(end <= int(np.searchsorted(times, job.due * SCALE))).only_enforce_if(done, ~late)
         costs.append(round(job.penalty) * (1 - done) + round(job.late_penalty or 0) * late)
         facts[job.id] = start, end, done
-    for job in plan.jobs:
-        for name in job.predecessors:
-            model.add_implication(facts[job.id][2], facts[name][2])
-            model.add(facts[job.id][0] >= facts[name][1]).only_enforce_if(facts[job.id][2])
+    add_precedences(model, plan, facts)
     for pool, seats in in_pool.items():
         model.add_cumulative([seat[3] for seat in seats], [seat[2] for seat in seats], len(pools[pool]))
     for intervals in on_machine.values():
@@ -87,6 +91,11 @@ def solve(plan, seconds, workers):
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return {"schedule": None, "bound": solver.best_objective_bound}
+    return {"schedule": schedule_of(solver, pools, in_pool, facts, times), "bound": solver.best_objective_bound}
+
+
+def schedule_of(solver, pools, in_pool, facts, times):
+    """In the order of time, each job gets the first free teams of its pools."""
     crews = defaultdict(list)
     for pool, seats in in_pool.items():
         free = dict.fromkeys(pools[pool], 0)
@@ -101,7 +110,7 @@ def solve(plan, seconds, workers):
         {"job": name, "team": team, "partners": partners or None, "start": times[solver.value(facts[name][0])] / SCALE}
         for name, (team, *partners) in crews.items()
     ]
-    return {"schedule": {"jobs": entries}, "bound": solver.best_objective_bound}
+    return {"jobs": entries}
 
 
 if __name__ == "__main__":
