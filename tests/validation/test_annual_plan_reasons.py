@@ -89,6 +89,19 @@ def test_an_overdue_job_is_not_worth_doing_if_being_late_costs_as_much():
     assert reason_for_x(plan(job("x", 2, penalty=100, due=-1, late_penalty=100))) == Reason.NO_GAIN_IF_LATE
 
 
+@pytest.mark.parametrize(("due", "reason"), [(6, Reason.LEFT_OUT_DESPITE_ROOM), (5, Reason.NO_GAIN_IF_LATE)])
+def test_the_late_penalty_is_no_reason_if_there_is_room_on_time(due, reason):
+    # The team is busy until 4, so the job could end at 6.
+    instance = plan(job("a", 4), job("x", 2, penalty=100, due=due, late_penalty=100), teams=ONE_TEAM)
+    assert reason_for_x(instance, a=("A", 0)) == reason
+
+
+@pytest.mark.parametrize(("cost", "reason"), [(30, Reason.NOT_WORTH_ANOTHER_TEAM), (29, Reason.LEFT_OUT_DESPITE_ROOM)])
+def test_a_job_that_can_only_be_late_saves_its_penalty_less_its_late_penalty(cost, reason):
+    instance = plan(job("x", 2, penalty=100, due=-1, late_penalty=70), teams=[team("A", cost=cost)])
+    assert reason_for_x(instance) == reason
+
+
 @pytest.mark.parametrize(
     ("reason", "fields"),
     [

@@ -52,22 +52,31 @@ class Reasons:
                 return Reason.WINDOW_HAS_PASSED
         if any(name not in self._ends for name in job.predecessors):
             return Reason.PREDECESSOR_LEFT_OUT
-        if reason := self._what_is_in_the_way(job, saving=job.penalty):
-            return reason
-        if job.late_penalty and job.late_penalty >= job.penalty:
+        return self._what_is_in_the_way(job, saving=job.penalty) or self._why_room_is_not_used(job)
+
+    def _why_room_is_not_used(self, job: Job) -> Reason:
+        """For a job that is left out and would fit. If it would only fit late, it saves less."""
+        if not job.late_penalty or self._why_not_on_time(job, saving=job.penalty) is None:
+            return Reason.LEFT_OUT_DESPITE_ROOM
+        saving_if_late = job.penalty - job.late_penalty
+        if saving_if_late <= 0:
             return Reason.NO_GAIN_IF_LATE
-        return Reason.LEFT_OUT_DESPITE_ROOM
+        return self._what_is_in_the_way(job, saving=saving_if_late) or Reason.LEFT_OUT_DESPITE_ROOM
 
     def _why_late(self, job: Job) -> Reason:
-        """Why there is no room for the job in the part of its window that lies before its due time."""
         if job.pinned:
             return Reason.PINNED
-        on_time = job.model_copy(update={"earliest": max(job.earliest, self._now), "latest": job.due})
+        return self._why_not_on_time(job, saving=job.late_penalty or 0) or Reason.LATE_DESPITE_ROOM
+
+    def _why_not_on_time(self, job: Job, saving: float) -> Reason | None:
+        """Why there is no room for the job in the part of its window that lies before its due time. None if there is."""
+        latest = job.latest if job.due is None else min(job.latest, job.due)
+        on_time = job.model_copy(update={"earliest": max(job.earliest, self._now), "latest": latest})
         if on_time.latest <= on_time.earliest:
             return Reason.OVERDUE_ALREADY
         if reason := self._obstacles.why_it_cannot_fit_alone(on_time):
             return reason if reason in (Reason.MACHINE_DOWN, Reason.TEAMS_AWAY) else Reason.DUE_TOO_SOON
-        return self._what_is_in_the_way(on_time, saving=job.late_penalty or 0) or Reason.LATE_DESPITE_ROOM
+        return self._what_is_in_the_way(on_time, saving)
 
     def _what_is_in_the_way(self, job: Job, saving: float) -> Reason | None:
         """Why the other jobs leave no room for one that would fit alone, and that would save so much. None if they do."""
