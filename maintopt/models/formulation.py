@@ -1,6 +1,6 @@
 """The base class of every problem's Pyomo model: its size limit, warm start, horizon, solving and export.
 
-A problem's subclass writes `size`, `build`, `load` and `schedule`. One whose variables include times also overrides the five
+A problem's subclass writes `size`, `build`, `load` and `schedule`. One whose variables include times also overrides the six
 methods on horizons, which keep its big-Ms small: see models.user_model.
 """
 
@@ -32,7 +32,8 @@ from maintopt.runtime.optimality import optimality_tolerance
 from maintopt.runtime.run import Run
 from maintopt.runtime.solvers import SOLVERS, require_solver
 
-WIDEST_HORIZON_FOR_USER = 1e5  # with a larger big-M, a solver's usual tolerances let jobs overlap
+USUAL_INTEGRALITY_TOLERANCE = 1e-6  # a solver of the user's own takes a binary that is off by this much for whole
+HARMLESS_SHARE_OF_A_STEP = 0.1  # of the instance's time step: what all the jobs in a row may gain by that tolerance
 CUT_SHORT = (
     "%s: for a solver of your own, the model ends at %s, since its big-Ms would be too large; solve() goes further"
 )
@@ -68,11 +69,19 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
     def _prepare_for_user(self) -> None:
         """Cut the model at a horizon that any solver can carry, and remember it as it then is."""
         whole_horizon = self.whole_horizon()
-        self._horizon_for_user = min(whole_horizon, max(WIDEST_HORIZON_FOR_USER, self.needed_horizon()))
+        self._horizon_for_user = min(whole_horizon, max(self._widest_safe_horizon(), self.needed_horizon()))
         self.cut_at(self._horizon_for_user)
         self._snapshot = Snapshot(self.model, self.timed_choices())
         if self._horizon_for_user < whole_horizon:
             log.warning(CUT_SHORT, self.instance.name or "the instance", f"{self._horizon_for_user:,.0f}")
+
+    def _widest_safe_horizon(self) -> float:
+        """A big-M is about the horizon, and a solver may let each job overlap the next by its tolerance times that.
+
+        Such overlaps make room for nothing as long as they add up to well under one step of the instance's times.
+        """
+        harmless_overlap = HARMLESS_SHARE_OF_A_STEP * self.time_step() / len(self.instance.jobs)
+        return round(harmless_overlap / USUAL_INTEGRALITY_TOLERANCE)
 
     def _set_integers_to_zero(self) -> None:
         for variable in self.model.component_data_objects(pyo.Var):
@@ -119,6 +128,10 @@ class Formulation(ABC, Generic[AnyInstance, AnySchedule]):
     def whole_horizon(self) -> float:
         """When the last window closes."""
         return math.inf
+
+    def time_step(self) -> float:
+        """A step, of at most 1, of which all the instance's times are multiples. Nearly 0 if they share none."""
+        return 1.0
 
     def timed_choices(self) -> Iterable[VarData]:
         """The integer variables that can hold a job beyond the needed horizon."""

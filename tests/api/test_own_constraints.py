@@ -1,6 +1,7 @@
 """A user's constraints may make any valid schedule the best, so the model must hold them all."""
 
 import logging
+import math
 import os
 import signal
 
@@ -98,6 +99,16 @@ def test_a_maintenance_may_be_put_off_to_the_end_of_its_interval():
     assert result.objective - 0.02 < result.bound <= result.objective
 
 
+@pytest.mark.parametrize("alpha", [0, 1e-12])
+def test_where_tardiness_is_free_the_maintenance_alone_bounds_the_cost(alpha):
+    # The window is 5 to 7. From 2 to 3 the maintenance is early by 3, and from 20 to 21 it would be late by 14.
+    shop = workshop(3, 2)
+    technician = shop.technicians[0].model_copy(update={"available": ((0, 3), (20, 1000))})
+    result = solved_with(shop.model_copy(update={"alpha": alpha, "technicians": (technician,)}), lambda m: m.t[0] >= 1)
+    assert result.status == "optimal"
+    assert result.bound == pytest.approx(3)
+
+
 def test_a_job_of_no_duration_may_lie_inside_another():
     formulation = maintopt.formulate(workshop(4, 0))
     formulation.model.t[0].fix(0)
@@ -163,7 +174,48 @@ def test_a_deadline_needs_no_wider_horizon_and_so_keeps_its_proof():
 def test_a_solver_of_ones_own_gets_big_ms_that_it_can_carry_and_a_warning(caplog, monkeypatch):
     monkeypatch.setattr(logging.getLogger("maintopt"), "propagate", True)
     formulation = maintopt.formulate(quarter_hours(1e9))
-    assert formulation.model.c["a", "T"].ub == 1e5 and "the model ends at 100,000" in caplog.text
+    # Quarters of an hour lie on whole minutes. A tenth of a minute, over 4 jobs and a tolerance of 1e-6, is 417 hours.
+    assert formulation.model.c["a", "T"].ub == 417
+    assert "the model ends at 417" in caplog.text
+
+
+def optimum_at_default_tolerances(instance, path):
+    maintopt.write(instance, path)
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", highs.OPTIONS["threads"])  # HiGHS keeps one number of threads for a process
+    solver.readModel(str(path))
+    solver.run()
+    return solver.getInfo().objective_function_value
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize(
+    ("latest", "duration", "due", "num_late"), [(1e5, 0.08, 0.16, 2), (8760, 1, 1.995, 3), (1e6, 2, 3.95, 3)]
+)
+def test_an_exported_model_lets_no_jobs_overlap_at_default_tolerances(
+    latest, duration, due, num_late, suffix, tmp_path
+):
+    plan = one_job(latest, duration=duration, due=due, late_penalty=7)
+    jobs = tuple(plan.jobs[0].model_copy(update={"id": name, "machine": None}) for name in "abcd")
+    optimum = optimum_at_default_tolerances(plan.model_copy(update={"jobs": jobs}), tmp_path / f"plan{suffix}")
+    assert optimum == pytest.approx(10 + 7 * num_late)
+
+
+@pytest.mark.parametrize(
+    ("durations", "horizon"),
+    [
+        ((3, 2), 50_000),  # a tenth of the step of 1, over 2 jobs and a tolerance of 1e-6
+        ((0.25, 0.1), 2500),  # the step is 0.05
+        ((3, 2**0.5), 5 + 3 + 2**0.5 + 2 * (5 + 1) + 1),  # no step: the first window, the work, two cycles and 1
+    ],
+)
+def test_the_finer_the_times_the_sooner_a_technicians_model_ends(durations, horizon):
+    shop = workshop(*durations)
+    technician = shop.technicians[0].model_copy(update={"available": ((0, 1e6),)})
+    model = maintopt.formulate(shop.model_copy(update={"technicians": (technician,)})).model
+    latest_start_of_maintenance = pyo.value(model.latest_start[0])
+    assert latest_start_of_maintenance == math.ceil(horizon) - 1
 
 
 @pytest.fixture

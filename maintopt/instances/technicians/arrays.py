@@ -5,6 +5,7 @@ The checker never reads this.
 
 import math
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from maintopt.instances.technicians.data import JobStart, Schedule, Technicians,
 
 EPSILON = TOLERANCE / 100  # for rounding in sums of times
 USABLE_SLACK = TOLERANCE - 6 * EPSILON  # how much of the checker's tolerance a schedule can use, and surely pass
+MOST_STEPS_IN_A_UNIT = 3600  # finer times are taken to share no step
 
 
 class Jobs(NamedTuple):
@@ -68,10 +70,23 @@ class ProblemData(NamedTuple):
 
     def has_whole_times(self) -> bool:
         """Starts are tied to the data and to each other by sums alone, so some optimum then has whole starts too."""
+        times = self._all_times()
+        return bool((times == times.round()).all())
+
+    def time_step(self) -> float:
+        """The largest step that divides 1 and all the times. It is 0 if they share none."""
+        steps_in_a_unit = 1
+        for time in np.unique(self._all_times() % 1).tolist():
+            fraction = Fraction(time).limit_denominator(MOST_STEPS_IN_A_UNIT)
+            steps_in_a_unit = math.lcm(steps_in_a_unit, fraction.denominator)
+            if abs(time - fraction) > EPSILON or steps_in_a_unit > MOST_STEPS_IN_A_UNIT:
+                return 0.0
+        return 1 / steps_in_a_unit
+
+    def _all_times(self) -> FloatArray:
         rules = [self.period, self.soft_deadline, self.hard_deadline, self.origin]
         slots = self.slots
-        times = np.concatenate([self.jobs.duration, self.jobs.due, slots.earliest, slots.latest, slots.length, rules])
-        return bool((times == times.round()).all())
+        return np.concatenate([self.jobs.duration, self.jobs.due, slots.earliest, slots.latest, slots.length, rules])
 
     def has_instant_maintenance(self) -> bool:
         """Whether some technician takes no longer than the slack. The checker lets such a maintenance lie inside a job."""

@@ -196,6 +196,10 @@ class PlantModel(Formulation[AnnualPlan, Schedule]):
     def needed_horizon(self) -> float:
         return max(float(self._data.last_needed_hour), 0) + 1
 
+    def time_step(self) -> float:
+        """The model's own ticks can be finer, to leave room for a user's constraints."""
+        return 1 / problem_data(self.instance).axis.scale
+
     def timed_choices(self) -> Iterable[pyo.Var]:
         """A way to be late begins at the due time, however far off that is."""
         return self.model.way.values()

@@ -236,6 +236,9 @@ class PaperModel(Formulation[AnnualPlan, Schedule]):
     def whole_horizon(self) -> float:
         return max((stretch.closes for stretch in self._all_stretches()), default=0)
 
+    def time_step(self) -> float:
+        return 1 / self._exact.axis.scale
+
     def cut_at(self, horizon: float) -> None:
         for job, team, n in self.model.closes.index_set():
             self.model.closes[job, team, n] = min(self._jobs[job].stretches[team][n].closes, horizon)

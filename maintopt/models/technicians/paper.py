@@ -5,7 +5,9 @@ activity's own horizon. docs/technicians.md cites the paper.
 """
 
 import itertools
+import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pyomo.environ as pyo
@@ -24,11 +26,13 @@ from maintopt.instances.technicians.arrays import (
     to_schedule,
 )
 from maintopt.instances.technicians.staffing import first_staffing
+from maintopt.kernels.technicians import make_graph, shortest_path, split_slots
 from maintopt.models.formulation import Formulation
 from maintopt.models.technicians.sequences import best_schedule
 
 HORIZON_MARGIN = 1e-3  # so that no schedule lies on a horizon, where rounding could cut it off
 MAX_JOBS_FOR_WORK_CUTS = 60  # each of these rows has a term for every job
+GRAPH_STEPS = 6e6  # for the shortest path of the maintenance alone: some milliseconds
 
 
 class Model(Formulation[Technicians, Schedule]):
@@ -188,6 +192,9 @@ class Model(Formulation[Technicians, Schedule]):
         """A job may be put off for ever, so the model needs some horizon. This one lies past every date given."""
         return max(self.needed_horizon(), self._last_closing(), float(self.data.jobs.due.max()))
 
+    def time_step(self) -> float:
+        return self.data.time_step()
+
     def _last_closing(self) -> float:
         closings = (closes for technician in self.instance.technicians for _, closes in technician.available)
         return max(closings, default=0.0)
@@ -204,11 +211,28 @@ class Model(Formulation[Technicians, Schedule]):
     def least_cost_beyond(self, horizon: float) -> float:
         """Either a job ends after the horizon, or the occurrences are late by enough for one of them to."""
         data = self.data
-        least = data.alpha * (horizon - float(data.jobs.due.max()))
+        tardiness = max(horizon - float(data.jobs.due.max()), 0.0)
+        least = data.alpha * tardiness + self._least_maintenance_cost
         if data.num_occurrences > 0 and self._last_closing() > horizon:
             total_lateness = horizon - data.origin - data.num_occurrences * data.soft_deadline
             least = min(least, (1 - data.alpha) * total_lateness)
-        return max(least, 0.0)
+        return max(least, self._least_maintenance_cost)
+
+    @cached_property
+    def _least_maintenance_cost(self) -> float:
+        """A lower bound on what the occurrences cost even with no job in their way.
+
+        Where alpha is 0, or nearly so, putting a job off costs nothing, and this is all that holds beyond a horizon.
+        """
+        data = self.data
+        if data.alpha == 1 or data.num_occurrences == 0 or data.num_slots == 0 or data.has_instant_maintenance():
+            return 0.0
+        graph = make_graph(data, split_slots(data, GRAPH_STEPS))
+        if graph is None:
+            return 0.0
+        no_prices = np.zeros(len(graph.nodes.slot))
+        cost = shortest_path(data, graph, no_prices)
+        return cost if math.isfinite(cost) else 0.0  # with no path, the solver is left to find that nothing is valid
 
     def load(self, schedule: Schedule) -> None:
         """Activities are ordered by their midpoints, which an overlap within the tolerance cannot confuse."""
