@@ -11,7 +11,7 @@ from maintopt.api import summaries
 from maintopt.api.certify import Certificate
 from maintopt.api.read import ReadArguments, read_solution
 from maintopt.cli import exit_codes, options, streams, targets
-from maintopt.cli.saving import Saver, save_if_not_printed
+from maintopt.cli.saving import ResultSaver, save_if_not_printed
 from maintopt.formats.names import SOLUTION_SUFFIXES
 from maintopt.instances.base import Schedule
 from maintopt.reports import terminal
@@ -64,7 +64,7 @@ def _save_and_print(
     certificate: Certificate[Schedule], output: Path | None, report: Path | None, as_json: bool
 ) -> None:
     better = certificate.better
-    saver = Saver()
+    saver = ResultSaver()
     if better is not None:
         saver.save_result(better, output, is_printed=as_json)
     if report is not None:

@@ -11,7 +11,7 @@ from maintopt.api import summaries
 from maintopt.api.read import ReadArguments, read_solution, recorded_days
 from maintopt.api.result import Result
 from maintopt.cli import exit_codes, options, streams, targets
-from maintopt.cli.saving import Saver, save_if_not_printed
+from maintopt.cli.saving import ResultSaver, save_if_not_printed
 from maintopt.formats.names import SOLUTION_SUFFIXES
 from maintopt.instances.base import Schedule
 from maintopt.reports import terminal
@@ -76,7 +76,7 @@ def _begins_today_or_later(plan: Path, reading: ReadArguments) -> bool:
 
 
 def _save_and_print(result: Result[Schedule], output: Path | None, report: Path | None, as_json: bool) -> None:
-    saver = Saver()
+    saver = ResultSaver()
     saver.save_result(result, output, is_printed=as_json)
     if report is not None and not result.interrupted:  # whoever interrupts does not want to wait for a report
         saver.save_report(result, report)

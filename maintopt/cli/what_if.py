@@ -7,7 +7,7 @@ from maintopt.api import what_if_report
 from maintopt.api.read import ReadArguments
 from maintopt.api.what_if import WhatIf
 from maintopt.cli import exit_codes, options, streams, targets
-from maintopt.cli.saving import Saver
+from maintopt.formats.rescue import Saver
 from maintopt.reports import terminal
 from maintopt.runtime import interrupts
 

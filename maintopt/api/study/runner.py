@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from maintopt.api.study.sources import Instances, OutsideSolution
 from maintopt.api.study.tasks import Task
 from maintopt.errors import InputError
 from maintopt.formats.json_text import parse_json
+from maintopt.formats.rescue import Saver
 from maintopt.formats.text import read_text
 from maintopt.instances.base import Instance
 
@@ -158,12 +160,15 @@ class Study:
                 self._finish(pending.pop(future), _answer_of(future, pool))
 
     def _finish(self, run: OpenRun, answer: Answer) -> None:
-        runs.store(self.folder / str(run.row.solution), answer)
+        """A run that cannot be stored is rescued, and stops the study: the later runs would fail in the same way."""
+        saver = Saver()
+        saver.save("run", partial(runs.store, answer=answer), self.folder / str(run.row.solution))
         self._record(judged(run.row, run.instance, answer))
+        saver.raise_faults()
         rows_between_updates = 1 + int(GROWTH_BETWEEN_UPDATES * self.num_done)
         if self.num_done % rows_between_updates == 0:  # for a look at a study that is still running
             with suppress(InputError):  # whoever looks may have the file open in Excel
-                write_results(self.results(), self.folder)
+                write_results(self.results(), self.folder / "results.csv")
 
 
 def _row_keys(label: str, tasks: Sequence[Task], solutions: Sequence[OutsideSolution]) -> list[RowKey]:

@@ -106,28 +106,28 @@ def study(
         reading=reading,
         progress=progress,
     )
-    try:
-        with open_pool(scheduler, processes) as pool:
-            outputs.make_folder(folder, inputs)
-            this_study.run(pool, instances_by_label, tasks, outside)
-            if (
-                bound and bounding_task not in tasks
-            ):  # a method may still give no bound, as when milp refuses an instance
-                unbounded = _instances_without_bound(this_study.results(), instances_by_label)
-                this_study.run(pool, unbounded, [bounding_task], outside={})
-    finally:  # even a study that is interrupted writes what it has
-        rows = this_study.results()
-        if this_study.num_done > 0:
-            outputs.write_results(rows, folder)
-            outputs.write_tables_and_report(rows, folder, is_complete=this_study.is_complete)
-            outputs.write_record(
-                folder,
-                tasks=tasks,
-                processes=processes,
-                is_on_cluster=scheduler is not None,
-                stored_runs_by_build=this_study.stored_runs_by_build,
-                fingerprints=this_study.fingerprints,
-            )
+    with outputs.saving_into(folder) as saver:
+        try:
+            with open_pool(scheduler, processes) as pool:
+                outputs.make_folder(folder, inputs)
+                this_study.run(pool, instances_by_label, tasks, outside)
+                # A method may still give no bound, as when milp refuses an instance.
+                if bound and bounding_task not in tasks:
+                    unbounded = _instances_without_bound(this_study.results(), instances_by_label)
+                    this_study.run(pool, unbounded, [bounding_task], outside={})
+        finally:  # even a study that is interrupted writes what it has
+            rows = this_study.results()
+            if this_study.num_done > 0:
+                outputs.save_tables(rows, folder, saver, is_complete=this_study.is_complete)
+                outputs.save_record(
+                    folder,
+                    saver,
+                    tasks=tasks,
+                    processes=processes,
+                    is_on_cluster=scheduler is not None,
+                    stored_runs_by_build=this_study.stored_runs_by_build,
+                    fingerprints=this_study.fingerprints,
+                )
     _warn_of_other_builds(this_study.stored_runs_by_build, folder)
     return rows
 

@@ -5,6 +5,8 @@ import psutil
 import pytest
 
 import maintopt
+from maintopt.api.study.outputs import FILE_NAMES
+from maintopt.errors import InputError
 from tests.support import SMALL, cli, solved, start_cli, wait_for
 
 NAME = "a_b & 5%"  # Markdown and LaTeX must both escape parts of it
@@ -83,3 +85,49 @@ def test_a_mistake_is_refused_before_any_run(tmp_path, options, message):
     with pytest.raises(maintopt.InputError, match=message):
         maintopt.study(**{"instances": "example:press", "methods": ["gls"], "output": tmp_path / "out"} | options)
     assert not (tmp_path / "out").exists()
+
+
+def outsource_all(instance, seed, time_limit):
+    return {"jobs": []}
+
+
+@pytest.mark.parametrize("name", FILE_NAMES)
+def test_a_file_that_cannot_be_replaced_is_rescued_and_costs_no_other(name, tmp_path):
+    def block_the_file(row, num_done, num_rows):
+        (tmp_path / name).unlink(missing_ok=True)
+        (tmp_path / name).mkdir()
+
+    with pytest.raises(InputError, match="it is saved as .*-rescued.*\nthe finished runs are kept in"):
+        maintopt.study(
+            "example:four-jobs", [outsource_all], tmp_path, bound=False, processes=1, progress=block_the_file
+        )
+    saved = {file.name for file in tmp_path.iterdir() if file.is_file()}
+    assert saved == {other.replace(".", "-rescued.") if other == name else other for other in FILE_NAMES}
+
+
+def test_a_file_that_is_rescued_does_not_hide_an_interrupt(tmp_path):
+    def block_the_results_and_interrupt(row, num_done, num_rows):
+        (tmp_path / "results.csv").mkdir()
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        maintopt.study(
+            "example:four-jobs",
+            [outsource_all],
+            tmp_path,
+            bound=False,
+            processes=1,
+            progress=block_the_results_and_interrupt,
+        )
+    assert (tmp_path / "results-rescued.csv").is_file()
+
+
+def test_a_run_that_cannot_be_stored_is_rescued_and_counts_in_the_tables(tmp_path):
+    options = {"bound": False, "processes": 1}
+    (row,) = maintopt.study("example:four-jobs", [outsource_all], tmp_path, **options)
+    (tmp_path / row.solution).unlink()
+    (tmp_path / row.solution).mkdir()
+    (tmp_path / "results.csv").unlink()
+    with pytest.raises(InputError, match="it is saved as .*-rescued.json instead"):
+        maintopt.study("example:four-jobs", [outsource_all], tmp_path, **options)
+    assert [line["status"] for line in results(tmp_path)] == ["feasible"]

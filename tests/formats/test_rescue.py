@@ -1,7 +1,7 @@
 import pytest
 
-from maintopt.cli.saving import Saver
 from maintopt.errors import InputError
+from maintopt.formats.rescue import Saver
 
 
 def write_only_json(path):
