@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from maintopt.api.read import ReadOptions, read, read_solution
+from maintopt.api.read import ReadArguments, read, read_solution
 from maintopt.api.study import runs
 from maintopt.api.study.executors import Pool
 from maintopt.api.study.outputs import write_results
@@ -19,6 +20,7 @@ from maintopt.api.study.sources import Instances, OutsideSolution
 from maintopt.api.study.tasks import Task
 from maintopt.errors import InputError
 from maintopt.formats.json_text import parse_json
+from maintopt.formats.rescue import Saver
 from maintopt.formats.text import read_text
 from maintopt.instances.base import Instance
 
@@ -48,7 +50,7 @@ class Study:
     compared_methods: set[str]  # the runs of any other method only give bounds
     reference: Mapping[str, float]  # best known values, by instance
     class_pattern: re.Pattern[str] | None  # finds an instance's class in its label
-    reading: ReadOptions
+    reading: ReadArguments
     progress: Callable[[Row, int, int], None] | None  # gets each row, how many are done, and how many there will be
 
     rows: dict[RowKey, Row | None] = field(default_factory=dict)  # in the order of results.csv; None until it is done
@@ -158,12 +160,15 @@ class Study:
                 self._finish(pending.pop(future), _answer_of(future, pool))
 
     def _finish(self, run: OpenRun, answer: Answer) -> None:
-        runs.store(self.folder / str(run.row.solution), answer)
+        """A run that cannot be stored is rescued, and stops the study: the later runs would fail in the same way."""
+        saver = Saver()
+        saver.save("run", partial(runs.store, answer=answer), self.folder / str(run.row.solution))
         self._record(judged(run.row, run.instance, answer))
+        saver.raise_faults()
         rows_between_updates = 1 + int(GROWTH_BETWEEN_UPDATES * self.num_done)
         if self.num_done % rows_between_updates == 0:  # for a look at a study that is still running
             with suppress(InputError):  # whoever looks may have the file open in Excel
-                write_results(self.results(), self.folder)
+                write_results(self.results(), self.folder / "results.csv")
 
 
 def _row_keys(label: str, tasks: Sequence[Task], solutions: Sequence[OutsideSolution]) -> list[RowKey]:
@@ -181,7 +186,7 @@ def _answer_of(future: Future[Answer], pool: Pool) -> Answer:
     return {"failure": f"the worker failed: {cause}"}
 
 
-def _judged_outside_solution(row: Row, instance: Instance, file: Path | None, reading: ReadOptions) -> Row:
+def _judged_outside_solution(row: Row, instance: Instance, file: Path | None, reading: ReadArguments) -> Row:
     """Of the figures in its file, only the times are believed."""
     if file is None:
         return replace(row, reason="its folder has no solution named like the instance")
