@@ -6,7 +6,7 @@ import maintopt
 from maintopt.api.what_if import Option, _option, _Trial, _without_jobs_of
 from maintopt.api.what_if_report import sentence
 from maintopt.instances.annual_plan import AnnualPlan, Assignment, Job, Schedule, Team
-from tests.models.test_plant_rules import brute_force, random_plant
+from tests.models.annual_plan.test_plant_rules import brute_force, random_plant
 from tests.support import cli, cli_json
 
 

@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import maintopt
+from maintopt.heuristics.annual_plan.required_jobs import pinned_at, place_required_jobs
 from maintopt.instances.annual_plan import AnnualPlan
+from maintopt.instances.annual_plan.conversion import problem_data
 
 ODD = [1.23456789, math.pi, 1 / 7, 2.000001]
 
@@ -41,3 +44,19 @@ def test_jobs_that_must_fill_two_teams_to_the_last_digit_are_placed():
     jobs = [job(str(n), duration) for n, duration in enumerate(durations)]
     last = job("pinned", 1, after=[own["id"] for own in jobs], pinned={"team": "T0", "start": 6 * ODD[0]})
     assert maintopt.solve(plan_with([*jobs, last], 2), time_limit=30).objective == 2
+
+
+def test_required_jobs_are_pinned_most_pressing_first_and_others_are_not():
+    # b must start by 2, for c to end by 6. Job a has until 5, and c until 4, so a comes last.
+    jobs = [job("a", 1), job("b", 2), job("c", 2, after=["b"]), job("other", 1)]
+    last = job("pinned", 1, after=["a", "c"], pinned={"team": "T0", "start": 6})
+    data = problem_data(plan_with([*jobs, last]))
+    placement = place_required_jobs(data, np.random.default_rng(0))
+    with_pins = pinned_at(data, placement, data.is_required)
+    assert {own.id: own.pinned.start for own in with_pins.jobs if own.pinned} == {"b": 0, "c": 2, "a": 4, "pinned": 6}
+
+
+def test_required_jobs_that_cannot_all_be_done_get_no_placement():
+    last = job("pinned", 1, after=["a", "b"], pinned={"team": "T0", "start": 3})
+    data = problem_data(plan_with([job("a", 2), job("b", 2), last]))
+    assert place_required_jobs(data, np.random.default_rng(0)) is None

@@ -1,3 +1,5 @@
+"""The heuristic methods as a user calls them."""
+
 import csv
 
 import pytest
@@ -24,6 +26,7 @@ def crowded():
     return maintopt.generate("annual-plan", 400, seed=3, params={"weeks": 4, "load": 1.5, "team_cost": 50})
 
 
+@pytest.mark.needs_compiler
 def test_each_method_improves_on_the_one_it_builds_on(crowded):
     jpa, dispatch, ils = (maintopt.solve(crowded, m, iterations=30).objective for m in ("jpa", "dispatch", "ils"))
     assert jpa > dispatch >= ils > maintopt.solve(crowded, "search", iterations=100_000).objective
@@ -43,6 +46,7 @@ def test_sim_ils_carries_its_order_and_expected_cost(crowded):
     assert maintopt.simulate(crowded, result, samples=2, params={"deviation": 0}).mean == result.objective
 
 
+@pytest.mark.needs_compiler
 def test_ils_improves_on_dispatch(benchmarks):
     plan = maintopt.read(benchmarks / "annual-plan/LTPMSP_02_00300_00221_00239.txt")
     assert maintopt.solve(plan, "ils", iterations=300).objective < 2463

@@ -1,3 +1,5 @@
+"""Brute force, the exact method, the Pyomo model and the heuristics agree on the papers' problem, with calendars or not."""
+
 import itertools
 import math
 import random
@@ -8,12 +10,13 @@ import pytest
 
 import maintopt
 from maintopt.instances.annual_plan import AnnualPlan
-from maintopt.instances.annual_plan.arrays import Ticks
 from maintopt.models import highs
-from maintopt.models.annual_plan.interval_cuts import Separator
-from maintopt.models.annual_plan.unbroken import keep_unbroken
-from maintopt.models.program import Builder
+from maintopt.models.annual_plan.energetic import Separator
+from maintopt.models.annual_plan.intervals import intervals_of
+from maintopt.models.annual_plan.master import Master, Selection
+from maintopt.models.annual_plan.single_machine import add_single_machine
 from tests.support import SEEDS, assert_three_way
+from tests.tiny_annual_plans import choices_of
 
 
 def random_plan(seed, calendars):
@@ -94,8 +97,9 @@ def crew(durations, window, teams):
 
 
 def test_cuts_know_that_jobs_come_whole():
-    ticks = Ticks(crew([7.2] * 13, 48, 3))  # 93.6 hours would fit two teams' 96, but each holds only six jobs
-    (cut,) = Separator(ticks).violated(np.ones(13), np.array([2.0]))
+    # 93.6 hours would fit two teams' 96, but each holds only six jobs.
+    intervals = intervals_of(choices_of(crew([7.2] * 13, 48, 3)))
+    (cut,) = Separator(intervals).violated(Selection(chosen=np.ones(13), teams_used=np.array([2.0])))
     assert cut.weights.sum() == pytest.approx(13) and cut.pool_room == {0: 6}
 
 
@@ -109,10 +113,11 @@ def test_the_model_of_unbroken_jobs_is_exact_for_one_machine(seed):
         for j, (opens, hours, spare) in enumerate(windows)
     ]
     team = {"id": "T", "skills": ["s"], "cost": 0, "available_until": 99}
-    plan, builder = AnnualPlan(jobs=jobs, teams=[team], machines=[{"id": "M"}]), Builder()
-    dropped = np.array([builder.variable(job.penalty, integer=True) for job in plan.jobs])
-    keep_unbroken(Ticks(plan), builder, list(range(6)), dropped)
-    assert highs.solve(builder.program(), 60).objective == pytest.approx(brute_force(plan))
+    plan = AnnualPlan(jobs=jobs, teams=[team], machines=[{"id": "M"}])
+    choices = choices_of(plan)
+    master = Master(choices, [], range(6))
+    add_single_machine(master, intervals_of(choices), list(range(6)))
+    assert highs.solve(master.builder.program(), 60).objective == pytest.approx(brute_force(plan))
 
 
 def test_a_users_own_constraint_changes_the_plan():
@@ -127,6 +132,7 @@ def test_a_model_too_large_is_refused_with_its_size():
         maintopt.solve(maintopt.read("example:plant"), "milp")
 
 
+@pytest.mark.needs_compiler
 @pytest.mark.parametrize(
     ("name", "optimum"),
     [("04_00300_00075_00181", 35), ("01_00300_00158_00179", 1931), ("03_02400_00130_00603", 36_933)],
