@@ -2,6 +2,7 @@
 
 import numba
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 
 from maintopt.runtime.jit import inner
 
@@ -11,7 +12,8 @@ pytestmark = pytest.mark.needs_compiler
 def has_machine_code(function):
     function.compile("int64(int64)")
     (result,) = function.overloads.values()
-    return result.library.get_pointer_to_function(result.fndesc.llvm_func_name) != 0
+    with global_compiler_lock:  # asking for the address finishes the library, as linking it would
+        return result.library.get_pointer_to_function(result.fndesc.llvm_func_name) != 0
 
 
 def test_an_inner_function_gets_no_machine_code_of_its_own():

@@ -57,7 +57,7 @@ def test_the_place_past_so_many_ones_skips_the_zeros(words, at, count, past):
 
 
 def test_a_whole_word_of_ones_can_be_passed(words):
-    assert plain.past_set(words, 0, 0, np.int64(64)) == 64
+    assert plain.past_set(words, 0, 0, 64) == 64
 
 
 @kernel

@@ -44,6 +44,8 @@ def preemptive_bound(choices, most_slices=100):
 
 def energetic_cuts(choices):
     """Those that it takes until the master's solution breaks none."""
+    if not choices.groups:  # no job fits, and HiGHS takes no empty program
+        return []
     separator = Separator(intervals_of(choices))
     cuts = {}
     while True:
