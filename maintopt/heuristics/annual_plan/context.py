@@ -23,6 +23,7 @@ class SearchContext:
         self.reports = reports
         self.workers = Workers(state, run.workers, run.seed)
         self.num_moves = 0  # by each worker
+        self._objective_taken_over = math.inf
         self.best = first
         self.keep(first)
 
@@ -40,6 +41,14 @@ class SearchContext:
     def advice(self) -> Advice | None:
         advice = self.run.ledger.hint
         return advice if self.reports and isinstance(advice, Advice) else None
+
+    def take_over_a_better_schedule(self) -> None:
+        """A prover's, or an earlier search's. It may cost more on slots, so each is taken over only once."""
+        ledger = self.run.ledger
+        if self.reports and ledger.objective < min(self.best.cost - 1e-6, self._objective_taken_over):
+            self._objective_taken_over, schedule = ledger.best()
+            if schedule is not None:
+                self.keep(self.state.take_over(schedule))
 
     def keep(self, plan: Plan) -> bool:
         """Make a plan the best, unless it is worse. True if it is better."""

@@ -9,6 +9,9 @@ from maintopt.heuristics.annual_plan.workers import Worker
 from maintopt.instances.annual_plan.advice import Prices
 from maintopt.instances.array_types import IntArray
 
+SHORTEST_CYCLE = 200  # moves
+FIRST_MOVES_FOR_A_JOB = 20
+GROWTH = 4  # from one cycle to the next, so that the plan is good whenever the search is stopped
 # Temperatures, as shares of what it typically costs to miss a job's target.
 HOTTEST = 0.2
 COLDEST = 0.03
@@ -36,6 +39,10 @@ class Cycles:
         self._search = search
         self._costs = search.state.slot_data.costs
         self._prices: Prices | None = None
+        num_jobs = search.state.data.num_jobs
+        self.length = float(max(SHORTEST_CYCLE, FIRST_MOVES_FOR_A_JOB * num_jobs))
+        # Beyond this, a small plan gains more from a fresh cycle than from a longer one.
+        self._longest = max(SHORTEST_CYCLE * min(num_jobs, 100) ** 1.5, num_jobs**2)
         losses = (self._costs.lower_bound + self._costs.loss)[search.state.movable]
         self._typical_loss = float(np.median(losses[losses > 0])) if losses.any() else 0.0
 
@@ -45,12 +52,13 @@ class Cycles:
             self._prices = advice.prices
             self._costs.price[:] = advice.prices.summed_over(self._search.state.slots).ravel()
 
-    def cool(self, length: float) -> None:
-        """One cycle from the best plan: of `length` moves, or of as many as there is time for."""
+    def cool(self) -> None:
+        """One cycle from the best plan: of `length` moves, or of as many as there is time for. The next is longer."""
         search = self._search
         run = search.run
         state = search.state
-        length = min(length, search.moves_left())
+        length = min(self.length, search.moves_left())
+        self.length = min(GROWTH * self.length, self._longest)
         num_moves = int(max(1, min(length / FEWEST_SWEEPS, max(MOVES_IN_A_SWEEP, state.data.num_jobs / 2))))
         first_move = search.num_moves
         began = run.ledger.now()

@@ -4,10 +4,7 @@ The other steps seldom get there, since they would have to change teams and exch
 count by their hours, not by their penalties, since it is only a matter of packing them.
 """
 
-import os
-from collections.abc import Iterator
 import numpy as np
-IDLE=eval(os.environ.get('IDLE','6,2'))
 
 from maintopt.heuristics.annual_plan.context import SearchContext
 from maintopt.heuristics.annual_plan.local_runs import LocalRuns
@@ -18,7 +15,10 @@ from maintopt.instances.annual_plan.advice import Advice
 from maintopt.instances.array_types import IntArray
 
 MOST_DISPUTED_JOBS = 100  # with more, the relaxation is too far from any plan
-IDLE_ROUNDS_TO_GIVE_UP = 8  # rounds that place no further job; a new attempt then begins from the best plan
+ATTEMPTS_FOR_ONE_WITHOUT_WINDOWS = 3
+# Each stage of an attempt ends after so many rounds with no gain.
+IDLE_ROUNDS_OF_PACKING = 8
+IDLE_ROUNDS_AT_TRUE_COSTS = 3
 
 
 def _disputed_jobs(state: SearchState, advice: Advice, plan: Plan) -> IntArray:
@@ -51,7 +51,10 @@ def _packing_problem(state: SearchState, advice: Advice, jobs: SlotJobs) -> Slot
 
 
 class _Attempt:
-    """It begins from the best plan, and keeps a plan of its own."""
+    """It begins from the best plan, and keeps a plan of its own, with the advised teams.
+
+    First it packs the advised jobs. If they do not all fit, it goes on at true costs, so that others may take their place.
+    """
 
     def __init__(self, search: SearchContext, advice: Advice, *, keeps_to_windows: bool) -> None:
         state = search.state
@@ -60,6 +63,9 @@ class _Attempt:
         self._teams = state.teams_by_pool(advice.is_team_used)
         jobs = _in_advised_windows(state, advice) if keeps_to_windows else state.slot_data.jobs
         problem = _packing_problem(state, advice, jobs)
+        self._runs = LocalRuns(search, problem)
+        self._is_packing = True
+        self._idle_rounds = 0
         self.is_over = False
 
         best = search.best
@@ -68,38 +74,33 @@ class _Attempt:
         state.limit_teams(self._teams, leave_out=~advice.is_done | is_outside)
         state.fill(advice.is_done, slot_data=problem)
         self._plan = state.snapshot()
-        self._rounds = self._pack_and_improve(problem)
 
-    def _pack_and_improve(self, problem: SlotData) -> Iterator[None]:
-        """Yields after each round. If the advised jobs do not all fit, others may take their place, at true costs."""
+    def _jobs_to_work_on(self) -> IntArray:
         state = self._search.state
-        yield from self._until_idle(problem, lambda plan: _disputed_jobs(state, self.advice, plan), len)
-        if len(_disputed_jobs(state, self.advice, self._plan)):
-            yield from self._until_idle(state.slot_data, state.costly_jobs, lambda _: self._plan.cost)
+        return _disputed_jobs(state, self.advice, self._plan) if self._is_packing else state.costly_jobs(self._plan)
 
-    def _until_idle(self, problem, jobs_of, measure) -> Iterator[None]:
-        search = self._search
-        runs = LocalRuns(search, problem)
-        jobs = jobs_of(self._plan)
-        idle_rounds = 0
-        while len(jobs) and idle_rounds < IDLE[measure is len]:
-            before = measure(jobs)
-            runs.round(jobs, np.ones(search.state.data.num_jobs), int(max(1, min(10000, search.moves_left()))))
-            self._plan = search.state.snapshot()
-            jobs = jobs_of(self._plan)
-            idle_rounds = 0 if measure(jobs) < before else idle_rounds + 1
-            yield
-        if os.environ.get("V"): print("   ", measure is len, self._plan.cost, search.num_moves, search.best.cost)
+    def _shortfall(self) -> float:
+        """What a round should lower."""
+        return len(self._jobs_to_work_on()) if self._is_packing else self._plan.cost
 
     def go_on(self, length: float) -> None:
         search = self._search
         state = search.state
         state.restore(self._plan)
         state.solution.capacity[:] = state.with_free_teams(self._teams)
-        for _ in search.rounds(length):
-            if next(self._rounds, self) is self:
+        for num_moves in search.rounds(length):
+            jobs = self._jobs_to_work_on()
+            if not len(jobs) or (not self._is_packing and self._idle_rounds >= IDLE_ROUNDS_AT_TRUE_COSTS):
                 self.is_over = True
                 break
+            shortfall = self._shortfall()
+            self._runs.round(jobs, np.ones(state.data.num_jobs), num_moves)
+            self._plan = state.snapshot()
+            self._idle_rounds = 0 if self._shortfall() < shortfall else self._idle_rounds + 1
+            if self._is_packing and self._idle_rounds >= IDLE_ROUNDS_OF_PACKING:
+                self._is_packing = False
+                self._idle_rounds = 0
+                self._runs = LocalRuns(search)
         state.fill()
         search.keep(state.snapshot())
 
@@ -117,13 +118,13 @@ class Guidance:
         return len(_disputed_jobs(state, advice, self._search.best)) <= MOST_DISPUTED_JOBS
 
     def follow(self, length: float) -> None:
-        """The advised windows make a machine easy to pack, but may suit no team. So only every other attempt has them."""
+        """The advised windows make a machine easy to pack, but may suit no team. So some attempts do without them."""
         advice = self._search.advice()
         if advice is None or not self._applies(advice):
             return
         if self._attempt is None or self._attempt.advice is not advice:
             self._num_attempts = 0
         if self._attempt is None or self._num_attempts == 0 or self._attempt.is_over:
-            self._attempt = _Attempt(self._search, advice, keeps_to_windows=self._num_attempts % 2 == 0)
+            self._attempt = _Attempt(self._search, advice, keeps_to_windows=(self._num_attempts + 1) % ATTEMPTS_FOR_ONE_WITHOUT_WINDOWS != 0)
             self._num_attempts += 1
         self._attempt.go_on(length)

@@ -54,7 +54,7 @@ class _Polish:
 
         can_go_back = data.in_all_seats(may_use[np.repeat(data.jobs.skill, data.crew_size), previous.crew])
         previous = previous._replace(start=np.where(can_go_back, previous.start, LEFT_OUT))
-        self._wishes = make_preferences(data, may_use, _targets(data), previous)
+        self._preferences = make_preferences(data, may_use, _targets(data), previous)
 
     def best(self) -> Placement:
         """Late jobs get the first days only if the others make way first. That is tried too, where there are any."""
@@ -70,7 +70,7 @@ class _Polish:
         def rank(times: Times) -> tuple[float, int, float]:
             data = self._data
             costs = np.where(times.start == FOREVER, data.jobs.penalty, data.end_costs.at(times.end))
-            num_staying = int((times.start == self._wishes.previous.start).sum())
+            num_staying = int((times.start == self._preferences.previous.start).sum())
             weight = data.end_costs.highest()[is_late] + 1e-3  # lateness that costs nothing counts a little
             return float(costs.sum()), -num_staying, float(weight @ times.end[is_late])
 
@@ -113,23 +113,23 @@ class _Polish:
 
     def _pull_forward(self, draft: Draft, urgency: IntArray) -> None:
         data = self._data
-        wishes = self._wishes
+        preferences = self._preferences
         times = draft.times
         may_move = ~self._stays & ~data.is_pinned
         deadline = np.minimum(self._due, data.jobs.latest)
-        order = np.lexsort((data.precedences.rank, deadline, data.jobs.earliest, -urgency, ~wishes.previous.is_placed))
-        shifting.prefer(draft, wishes, order[(may_move & self._is_placed)[order]])
+        order = np.lexsort((data.precedences.rank, deadline, data.jobs.earliest, -urgency, ~preferences.previous.is_placed))
+        shifting.prefer(draft, preferences, order[(may_move & self._is_placed)[order]])
 
         may_fit = data.jobs.duration <= self._longest_gaps(draft)[data.jobs.skill]
-        shifting.prefer(draft, wishes, order[(may_move & ~self._is_placed & may_fit)[order]])
+        shifting.prefer(draft, preferences, order[(may_move & ~self._is_placed & may_fit)[order]])
 
         may_move &= times.start < FOREVER
         for _ in range(PASSES_IN_ORDER_OF_TIME):
             order = np.lexsort((times.start, -urgency))
-            shifting.prefer(draft, wishes, order[may_move[order]])
+            shifting.prefer(draft, preferences, order[may_move[order]])
 
-        may_wait = may_move & (urgency == 0) & (wishes.target == NO_TARGET) & (times.start != wishes.previous.start)
-        shifting.level(draft, wishes, np.flatnonzero(may_wait), self._patience())
+        may_wait = may_move & (urgency == 0) & (preferences.target == NO_TARGET) & (times.start != preferences.previous.start)
+        shifting.level(draft, preferences, np.flatnonzero(may_wait), self._patience())
 
     def _longest_gaps(self, draft: Draft) -> IntArray:
         """For each skill, the most working time that a team has between two jobs. A longer job need not look for room."""

@@ -62,7 +62,7 @@ def _place_in_order(data: ProblemData, order: IntArray) -> Placement:
     has_skill = np.zeros((data.num_skills, data.num_teams), bool)
     for team, skills in enumerate(data.teams.skills):
         has_skill[list(skills), team] = True
-    wishes = shifting.make_preferences(data, has_skill, np.full(data.num_jobs, shifting.NO_TARGET), nothing)
+    preferences = shifting.make_preferences(data, has_skill, np.full(data.num_jobs, shifting.NO_TARGET), nothing)
     never = np.full(data.num_jobs, FOREVER)
     draft = shifting.Draft(
         times=Times(start=never, end=never.copy(), crew=nothing.crew.copy()),
@@ -72,5 +72,5 @@ def _place_in_order(data: ProblemData, order: IntArray) -> Placement:
         calendars=make_calendars(data),
         tasks=make_tasks(data),
     )
-    shifting.prefer(draft, wishes, order)
+    shifting.prefer(draft, preferences, order)
     return as_placement(draft.times)

@@ -8,8 +8,6 @@ After a greedy start it takes turns at four steps. Each asks whether it applies,
 - `cycles` anneals the whole plan, which suits an overloaded one.
 """
 
-import math
-import os
 from dataclasses import replace
 
 from maintopt.heuristics.annual_plan.context import SearchContext
@@ -26,42 +24,41 @@ from maintopt.instances.annual_plan.placement import Placement
 from maintopt.instances.array_types import BoolArray
 from maintopt.runtime.run import Run
 
-FIRST_CYCLE = 20  # moves for each job
-CYCLE_GROWTH = 4
-TURN = int(os.environ.get("TURN", 20_000))  # moves
-DENSE = float(os.environ.get("DENSE", 0.1))
-SHARE = float(os.environ.get("SHARE", 4))
+MOVES_IN_A_TURN = 20_000  # of staffing or of local runs
+FEWEST_TURNS = 4  # in a search that counts its moves, so that each step has some
+GUIDANCE_TURNS = 2  # for one of the others
+# A plan is overloaded if its costly jobs are more than both of these.
+OVERLOADED_SHARE = 0.1
+OVERLOADED_JOBS = 30
+OTHER_MOVES_FOR_ONE_IN_A_CYCLE = 4  # in a plan that is not overloaded
+STAFFING_SHARE_OF_A_CYCLE = 0.1  # in one that is
 IDLE_ROUNDS_TO_END_TIDYING = 4
+MOVES_IN_A_ROUND_OF_TIDYING = 5000  # and so many more for each job that has moved:
+MOVES_FOR_A_MOVED_JOB = 20
 
 
 def _improve(search: SearchContext) -> None:
     state = search.state
-    num_jobs = state.data.num_jobs
     runs = LocalRuns(search)
     staffing = Staffing(search, runs)
     guidance = Guidance(search)
     cycles = Cycles(search)
-    cycle_length = float(max(200, FIRST_CYCLE * num_jobs))
-    longest_cycle = max(200.0 * min(num_jobs, 100) ** 1.5, num_jobs**2)
-    taken_over = math.inf
-    next_cycle = 0.0
+    end_of_last_cycle = 0
     while search.moves_left() > 0 and len(state.movable):
         first_move = search.num_moves
-        if search.reports and search.run.ledger.objective < min(search.best.cost - 1e-6, taken_over):
-            taken_over, better = search.run.ledger.best()  # a prover's, or an earlier search's
-            if better is not None:
-                search.keep(state.take_over(better))
+        turn = min(MOVES_IN_A_TURN, search.moves_left() / FEWEST_TURNS)
+        search.take_over_a_better_schedule()
         num_costly = len(state.costly_jobs(search.best))
-        is_overloaded = num_costly > max(30, DENSE * len(state.movable))
-        turn = min(TURN, search.moves_left() / 4)
-        staffing.improve_best(max(turn, cycle_length / 10) if is_overloaded else turn)
-        guidance.follow(int(os.environ.get('G',2)) * turn)
+        is_overloaded = num_costly > max(OVERLOADED_JOBS, OVERLOADED_SHARE * len(state.movable))
+
+        staffing.improve_best(max(turn, STAFFING_SHARE_OF_A_CYCLE * cycles.length) if is_overloaded else turn)
+        guidance.follow(GUIDANCE_TURNS * turn)
         if not is_overloaded:
             runs.improve_best(turn)
-        if num_costly and (is_overloaded or search.num_moves >= next_cycle + SHARE * cycle_length):
-            cycles.cool(cycle_length)
-            next_cycle = search.num_moves
-            cycle_length = min(CYCLE_GROWTH * cycle_length, longest_cycle)
+        is_due = search.num_moves >= end_of_last_cycle + OTHER_MOVES_FOR_ONE_IN_A_CYCLE * cycles.length
+        if num_costly > 0 and (is_overloaded or is_due):
+            cycles.cool()
+            end_of_last_cycle = search.num_moves
         if search.num_moves == first_move:  # no job is costly, and no team can be saved
             return
 
@@ -114,6 +111,7 @@ def tidied(instance: AnnualPlan, run: Run[Schedule], schedule: Schedule) -> tupl
         idle_rounds = 0
         while idle_rounds < IDLE_ROUNDS_TO_END_TIDYING and context.best.is_moved.any() and not halt[0]:
             moved = state.movable[context.best.is_moved[state.movable]]
-            has_gained = context.keep(sweep(context, moved, 5000 + 20 * len(moved), temperature=0.0))
+            num_moves = MOVES_IN_A_ROUND_OF_TIDYING + MOVES_FOR_A_MOVED_JOB * len(moved)
+            has_gained = context.keep(sweep(context, moved, num_moves, temperature=0.0))
             idle_rounds = 0 if has_gained else idle_rounds + 1
     return context.best.cost, state.schedule(context.best)

@@ -131,12 +131,12 @@ def advance(draft: Draft, jobs: IntArray) -> None:
 
 
 @inner
-def _least_loaded(load: FloatArray, wishes: Preferences, job: int, most: int) -> int:
-    """List at most so many teams that may do the job in `wishes.candidates`, by load. Returns how many."""
-    teams = wishes.teams_of_skill
-    chosen = wishes.candidates
+def _least_loaded(load: FloatArray, preferences: Preferences, job: int, most: int) -> int:
+    """List at most so many teams that may do the job in `preferences.candidates`, by load. Returns how many."""
+    teams = preferences.teams_of_skill
+    chosen = preferences.candidates
     count = 0
-    for team in teams.items[teams.first[wishes.skill[job]] : teams.first[wishes.skill[job] + 1]]:
+    for team in teams.items[teams.first[preferences.skill[job]] : teams.first[preferences.skill[job] + 1]]:
         place = count
         while place > 0 and load[chosen[place - 1]] > load[team]:
             chosen[place] = chosen[place - 1]
@@ -148,12 +148,12 @@ def _least_loaded(load: FloatArray, wishes: Preferences, job: int, most: int) ->
 
 @inner
 def _soonest_crew(
-    draft: Draft, wishes: Preferences, job: int, teams: IntArray, earliest: int, latest: int
+    draft: Draft, preferences: Preferences, job: int, teams: IntArray, earliest: int, latest: int
 ) -> tuple[int, int]:
-    """Leaves a crew in `wishes.crew`, and returns its start and end. Of teams that are equally quick, the first go."""
+    """Leaves a crew in `preferences.crew`, and returns its start and end. Of teams that are equally quick, the first go."""
     size = draft.tasks.first_seat[job + 1] - draft.tasks.first_seat[job]
-    crew = wishes.crew
-    ends = wishes.ends
+    crew = preferences.crew
+    ends = preferences.ends
     for _ in range(MOST_TRIES_FOR_A_CREW):
         count = 0
         for index in range(len(teams)):  # keep those that would end soonest alone
@@ -182,18 +182,18 @@ def _soonest_crew(
 
 
 @inner
-def _distance(wishes: Preferences, job: int, start: int, end: int) -> int:
+def _distance(preferences: Preferences, job: int, start: int, end: int) -> int:
     """From where the job would best be. Without a target, or when it is late, sooner is better."""
-    if start == FOREVER or wishes.target[job] == NO_TARGET or end > wishes.due[job]:
+    if start == FOREVER or preferences.target[job] == NO_TARGET or end > preferences.due[job]:
         return FOREVER // 2 + end
-    return int(abs(start - wishes.target[job]))
+    return int(abs(start - preferences.target[job]))
 
 
 @inner
-def _consider(draft: Draft, wishes: Preferences, job: int, crew: IntArray, start: int, end: int) -> None:
+def _consider(draft: Draft, preferences: Preferences, job: int, crew: IntArray, start: int, end: int) -> None:
     """Take a place that is nearer to where the job would best be, or as near and with teams that have less to do."""
     times = draft.times
-    gain = _distance(wishes, job, times.start[job], times.end[job]) - _distance(wishes, job, start, end)
+    gain = _distance(preferences, job, times.start[job], times.end[job]) - _distance(preferences, job, start, end)
     if start == FOREVER or gain < 0:
         return
     own = times.crew[seats_of(draft.tasks, job)]
@@ -205,12 +205,12 @@ def _consider(draft: Draft, wishes: Preferences, job: int, crew: IntArray, start
 
 
 @inner
-def _look_for_better(draft: Draft, wishes: Preferences, job: int, earliest: int, latest: int) -> None:
+def _look_for_better(draft: Draft, preferences: Preferences, job: int, earliest: int, latest: int) -> None:
     """Look from the job's target, and then from further and further before it."""
     times = draft.times
     own = times.crew[seats_of(draft.tasks, job)]
-    teams = wishes.candidates[: _least_loaded(draft.load, wishes, job, TEAMS_COMPARED + len(own))]
-    target = wishes.target[job]
+    teams = preferences.candidates[: _least_loaded(draft.load, preferences, job, TEAMS_COMPARED + len(own))]
+    target = preferences.target[job]
     time = earliest
     if target == NO_TARGET:
         latest = min(latest, times.end[job])
@@ -220,26 +220,26 @@ def _look_for_better(draft: Draft, wishes: Preferences, job: int, earliest: int,
     while True:
         if times.start[job] < FOREVER:
             start, end = _first_fit(draft, job, own, time, latest)
-            _consider(draft, wishes, job, own, start, end)
-        start, end = _soonest_crew(draft, wishes, job, teams, time, latest)
-        _consider(draft, wishes, job, wishes.crew, start, end)
-        if time == earliest or target - time >= _distance(wishes, job, times.start[job], times.end[job]):
+            _consider(draft, preferences, job, own, start, end)
+        start, end = _soonest_crew(draft, preferences, job, teams, time, latest)
+        _consider(draft, preferences, job, preferences.crew, start, end)
+        if time == earliest or target - time >= _distance(preferences, job, times.start[job], times.end[job]):
             return
         time = max(earliest, time - step)
         step *= 2
 
 
 @kernel
-def prefer(draft: Draft, wishes: Preferences, jobs: IntArray) -> None:
+def prefer(draft: Draft, preferences: Preferences, jobs: IntArray) -> None:
     """Move each job to its previous place, or else to a better time or crew. One that is out is added if it fits."""
     times = draft.times
     for job in jobs:
         _unbook(draft, job)
         earliest, latest = window_of(draft.tasks, times, job)
-        if times.start[job] < FOREVER and times.end[job] <= wishes.due[job]:
-            latest = min(latest, wishes.due[job])
-        previous_start = wishes.previous.start[job]
-        previous_crew = wishes.previous.crew[seats_of(draft.tasks, job)]
+        if times.start[job] < FOREVER and times.end[job] <= preferences.due[job]:
+            latest = min(latest, preferences.due[job])
+        previous_start = preferences.previous.start[job]
+        previous_crew = preferences.previous.crew[seats_of(draft.tasks, job)]
         start = FOREVER
         end = FOREVER
         if previous_start >= earliest:
@@ -247,18 +247,18 @@ def prefer(draft: Draft, wishes: Preferences, jobs: IntArray) -> None:
         if start == previous_start:
             _assign(times, job, times.crew[seats_of(draft.tasks, job)], previous_crew, start, end)
         elif earliest <= latest:
-            _look_for_better(draft, wishes, job, earliest, latest)
+            _look_for_better(draft, preferences, job, earliest, latest)
         _book(draft, job)
 
 
 @kernel
-def level(draft: Draft, wishes: Preferences, jobs: IntArray, patience: int) -> None:
+def level(draft: Draft, preferences: Preferences, jobs: IntArray, patience: int) -> None:
     """Hand each job to the teams with least to do, if they have far less, and it ends at most `patience` later."""
     times = draft.times
     for job in jobs:
         _unbook(draft, job)
         own = times.crew[seats_of(draft.tasks, job)]
-        idlest = wishes.candidates[: _least_loaded(draft.load, wishes, job, len(own))]
+        idlest = preferences.candidates[: _least_loaded(draft.load, preferences, job, len(own))]
         own_load = 0.0
         their_load = 0.0
         for seat in range(len(own)):
@@ -266,7 +266,7 @@ def level(draft: Draft, wishes: Preferences, jobs: IntArray, patience: int) -> N
             their_load += draft.load[idlest[seat]]
         if their_load < UNEVEN * own_load:
             earliest, latest = window_of(draft.tasks, times, job)
-            latest = min(latest, wishes.due[job], times.end[job] + patience)
+            latest = min(latest, preferences.due[job], times.end[job] + patience)
             start, end = _first_fit(draft, job, idlest, earliest, latest)
             if start < FOREVER:
                 _assign(times, job, own, idlest, start, end)

@@ -11,7 +11,8 @@ import numpy as np
 from maintopt.heuristics.annual_plan.context import SearchContext
 from maintopt.heuristics.annual_plan.local_runs import MOVES_FOR_A_CALL, LocalRuns
 from maintopt.heuristics.annual_plan.state import Plan
-from maintopt.instances.array_types import FloatArray, IntArray
+from maintopt.instances.annual_plan.placement import LEFT_OUT
+from maintopt.instances.array_types import BoolArray, FloatArray, IntArray
 
 NO_POOL = -1
 CHANCE_OF_AN_EXCHANGE = 0.25
@@ -57,9 +58,8 @@ class Staffing:
             if trial is None:
                 return
             first_move = search.num_moves
-            failures, pool = self._closing_failures, trial.closes
-            if trial.closes == NO_POOL:
-                failures, pool = self._opening_failures, trial.opens
+            failures = self._opening_failures if trial.closes == NO_POOL else self._closing_failures
+            pool = trial.opens if trial.closes == NO_POOL else trial.closes
             if self._try(trial, int(failures[pool])):
                 failures[pool] = 0
             else:
@@ -121,7 +121,7 @@ class Staffing:
                 before.job_cost > state.cost_lower_bound
             )
         state.limit_teams(teams)
-        is_displaced = before.placement.is_placed & (state.solution.positions.start < 0)
+        is_displaced = before.placement.is_placed & (state.solution.positions.start == LEFT_OUT)
         state.fill(is_displaced)
         if is_concerned.any():
             state.fill(is_concerned)
@@ -129,13 +129,14 @@ class Staffing:
 
         plan = state.snapshot()
         saving = float((before.teams_used - teams) @ self._slots.pool_cost)
-        if self._repair(plan, before, is_concerned, saving, failures):
+        pays_already = trial.opens == NO_POOL and plan.rank() < before.rank()
+        if not pays_already and self._repair(plan, before, is_concerned, saving, failures):
             plan = state.snapshot()
         is_better = search.keep(plan)
         state.restore(search.best)
         return is_better
 
-    def _repair(self, plan: Plan, before: Plan, is_concerned: IntArray, saving: float, failures: int) -> bool:
+    def _repair(self, plan: Plan, before: Plan, is_concerned: BoolArray, saving: float, failures: int) -> bool:
         """Give runs to the jobs that have got worse, and to a few that a new team could do. True if there were any."""
         search = self._search
         state = search.state

@@ -10,7 +10,7 @@ from numba.core.typing import Signature
 from numba.extending import intrinsic, overload
 
 from maintopt.instances.array_types import BoolArray, IntArray
-from maintopt.runtime.jit import inner
+from maintopt.runtime.jit import inner, whole
 
 Generator = Callable[[BaseContext, IRBuilder, Signature, list[Value]], Value]
 ALL_BITS = 2**64 - 1
@@ -109,7 +109,7 @@ def past_set(words: IntArray, row: int, at: int, count: int) -> int:
         index += 1
         word = words[row + index]
     first = lowest_one(word)
-    if count_ones((word >> first) & ~(-2 << (count - 1))) == count:  # they stand in a row, as they mostly do
+    if count_ones((word >> first) & ~(whole(-2) << (count - 1))) == count:  # they stand in a row, as they mostly do
         return 64 * index + first + count
     for _ in range(count - 1):
         word &= word - 1  # clears the lowest 1

@@ -29,7 +29,7 @@ class Calendars(NamedTuple):
 
 
 class Tasks(NamedTuple):
-    """What limits each job's times."""
+    """The jobs as these kernels take them: what limits each one's times."""
 
     earliest: IntArray
     latest: IntArray

@@ -91,10 +91,12 @@ class Separator:
                 if num_terms > EXTRA_TERMS_A_ROUND + len(resource.modes):
                     break
 
-    def crowded(self, selection: Selection, load: float) -> BoolArray:
-        """Marks the modes that must spend time in a period which is loaded to at least that share."""
+    def crowded(self, selection: Selection, load: float, *, only_teams: bool = False) -> BoolArray:
+        """Marks the modes that must spend time in a period which is loaded to at least that share of its room."""
         is_crowded = np.zeros(len(selection.chosen), bool)
         for number, resource in enumerate(self._resources):
+            if only_teams and not resource.pools:
+                continue
             found = self._loaded_periods(number, selection)
             for row in np.flatnonzero(found.load >= load):
                 inside = self._times_inside(resource, int(found.start[row]), int(found.end[row]))

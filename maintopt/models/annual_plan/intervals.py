@@ -92,7 +92,8 @@ def intervals_of(choices: Choices) -> Intervals:
     jobs = data.jobs
     is_placeable = choices.earliest.is_placeable
     pausable_work = jobs.duration[is_placeable & jobs.is_pausable].sum(dtype=float)
-    if 2 * pausable_work <= jobs.duration[is_placeable].sum(dtype=float):
+    most_work_can_pause = pausable_work > jobs.duration[is_placeable].sum(dtype=float) / 2
+    if not most_work_can_pause:
         return _intervals(choices, np.where(jobs.is_pausable, 0, jobs.duration), lambda times: times, set())
     anyone_works = periods.union(data.calendars)
     able_pools = choices.earliest.able_pools
@@ -103,7 +104,10 @@ def intervals_of(choices: Choices) -> Intervals:
 def _intervals(
     choices: Choices, duration: IntArray, converted: Callable[[IntArray], IntArray], pausing_pools: set[int]
 ) -> Intervals:
-    """`duration` is by job. A job may hold the teams of `pausing_pools` while they are off."""
+    """`duration` is by job, and `converted` turns ticks into the time that is counted.
+
+    A job may hold the teams of `pausing_pools` while they are off.
+    """
     data = choices.data
     modes = choices.modes
     end = int(data.jobs.latest.max())

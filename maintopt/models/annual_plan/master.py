@@ -142,11 +142,11 @@ class Master:
         if len(others):
             self.left_out[others] = self.builder.variable(at_stake, integer=True)
             self._need_a_crew(group, int(self.left_out[others[0]]))
-        # Where the others alone pay for a crew, a row for each detailed job would add nothing.
-        others_pay = at_stake > group.crew_size * min(self.data.pools[pool].cost for pool in group.pools)
+        # If the others have more at stake than a crew costs, an optimum has one anyway, and further rows add nothing.
+        has_a_crew_anyway = at_stake > group.crew_size * min(self.data.pools[pool].cost for pool in group.pools)
         for job in group.jobs[is_detailed].tolist():
             self._add_job(job)
-            if not others_pay:
+            if not has_a_crew_anyway:
                 self._need_a_crew(group, int(self.left_out[job]))
 
     def _add_job(self, job: int) -> None:
@@ -188,9 +188,10 @@ class Master:
         assert outcome.solution is not None
         modes = self.choices.modes
         values = np.append(outcome.solution.round(9), 0.0)  # NO_VARIABLE finds the last, which is never used
-        as_a_group = modes.cheapest() * (1 - values[self.left_out[modes.job]])
-        is_worth_doing = modes.cost <= self.data.jobs.penalty[modes.job]
-        chosen = np.where(self._is_detailed[modes.job], values[self.chosen], np.where(is_worth_doing, as_a_group, 0))
+        # A job with no variables of its own is done in its cheapest mode, if its group is done and that pays.
+        is_best_mode = (modes.cheapest() > 0) & (modes.cost <= self.data.jobs.penalty[modes.job])
+        chosen_with_group = np.where(is_best_mode, 1 - values[self.left_out[modes.job]], 0.0)
+        chosen = np.where(self._is_detailed[modes.job], values[self.chosen], chosen_with_group)
         variables = np.array(self.teams_used, np.int64)
         sizes = [pool.size for pool in self.data.pools]
         return Selection(chosen=chosen, teams_used=np.where(variables == NO_VARIABLE, sizes, values[variables]))

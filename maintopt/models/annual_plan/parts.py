@@ -128,15 +128,16 @@ class Part:
                 self.builder.row([(self._is_used[team], -1), *on_team], upper=0)
         return stretches
 
-    def _add_order(self, first: _Job, second: _Job, switch: int, *, holds_at: int) -> None:
-        """The first job ends before the second starts, if the variable `switch` has the value `holds_at`."""
+    def _add_order_if(self, is_before: int, first: _Job, second: _Job) -> None:
+        """The first job ends before the second starts, if the variable is 1."""
         big_m = self._hours(first.latest - second.earliest)
-        lead = self._hours(second.earliest - first.earliest - first.duration)
-        if holds_at == 1:
-            slack = self._hours(first.latest - first.earliest - first.duration)  # it is lead + big_m, with all digits
-            self.builder.row([(first.delay, 1), (second.delay, -1), (switch, big_m)], upper=slack)
-        else:
-            self.builder.row([(first.delay, 1), (second.delay, -1), (switch, -big_m)], upper=lead)
+        slack = self._hours(first.latest - first.earliest - first.duration)
+        self.builder.row([(first.delay, 1), (second.delay, -1), (is_before, big_m)], upper=slack)
+
+    def _add_order_unless_left_out(self, first: _Job, second: _Job) -> None:
+        big_m = self._hours(first.latest - second.earliest)
+        head_start = self._hours(second.earliest - first.earliest - first.duration)  # if neither is delayed
+        self.builder.row([(first.delay, 1), (second.delay, -1), (second.left_out, -big_m)], upper=head_start)
 
     def _keep_apart(self, one: _Job, other: _Job) -> None:
         shared_teams = one.stretches.keys() & other.stretches.keys()
@@ -149,7 +150,7 @@ class Part:
             if first.earliest + first.duration + second.duration <= second.latest:
                 is_before = self.builder.variable(integer=True)
                 ordered.append((is_before, 1))
-                self._add_order(first, second, is_before, holds_at=1)
+                self._add_order_if(is_before, first, second)
         if share_a_machine:
             self.builder.row([*ordered, (one.left_out, 1), (other.left_out, 1)], lower=1)
             return
@@ -163,7 +164,7 @@ class Part:
                 second = self._jobs[arc.successor]
                 self.builder.row([(first.left_out, 1), (second.left_out, -1)], upper=0)
                 if arc.is_timed and first.latest > second.earliest:
-                    self._add_order(first, second, second.left_out, holds_at=0)
+                    self._add_order_unless_left_out(first, second)
 
     def add_cuts(self, cuts: list[Cut]) -> None:
         """A cut still holds with only the part's modes in it."""
@@ -183,7 +184,8 @@ class Part:
     def cut(self, least_cost: float) -> Cut:
         """The part's jobs and its further teams cost at least so much. No single cost need count for more than that.
 
-        A job is charged the most that it can cost, and its mode takes off what it saves.
+        A job is charged the most that it can cost, and its mode takes off what it saves:
+        Σ highest − Σ (highest − cost) × chosen + Σ cost of the further teams used ≥ least_cost.
         """
         modes = np.array(list(self._chosen))
         costs = self._modes.cost[modes].clip(max=least_cost)

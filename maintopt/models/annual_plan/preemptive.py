@@ -118,15 +118,15 @@ class HoursFlow:
         most = demand[list(skills)].sum()
         free_hours = np.zeros(len(self.edges) - 1)
         paid_hours = {}
-        for number in pools:
-            pool = self._data.pools[number]
+        for pool_number in pools:
+            pool = self._data.pools[pool_number]
             work = periods.difference(self._data.calendars[pool.calendar], pool.blocked)
             hours = self._hours_in_slices(work, self.edges.clip(max=pool.horizon))
-            if self._master.teams_used[number] == NO_VARIABLE:
+            if self._master.teams_used[pool_number] == NO_VARIABLE:
                 free_hours += pool.size * hours
             else:
-                paid_hours[number] = hours.clip(max=most)
-        for number in range(len(free_hours)):
+                paid_hours[pool_number] = hours.clip(max=most)
+        for number in range(len(free_hours)):  # of the slice
             wanted = [skill for skill in skills if number in balance.get(skill, ())]
             pool_room = {pool: hours[number] for pool, hours in paid_hours.items() if hours[number]}
             if wanted and (free_hours[number] or pool_room):

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from maintopt.errors import SolverError
 from maintopt.instances.annual_plan import Schedule
 from maintopt.instances.annual_plan.advice import Advice, Prices
-from maintopt.models import backend
+from maintopt.models import backend, highs
 from maintopt.models.annual_plan.energetic import Separator
 from maintopt.models.annual_plan.intervals import Intervals, intervals_of
-from maintopt.models.annual_plan.master import Choices, Cut, Master, Selection
+from maintopt.models.annual_plan.master import NO_VARIABLE, Choices, Cut, Master, Selection
 from maintopt.models.annual_plan.parts import MOST_TICKS_IN_A_WINDOW
 from maintopt.models.annual_plan.preemptive import FINE_SLICES, HoursFlow
 from maintopt.models.annual_plan.single_machine import SingleMachine, Window
@@ -22,6 +25,8 @@ from maintopt.models.program import Outcome, Program
 from maintopt.runtime.run import Run
 
 SECONDS_FOR_A_FIRST_PLAN = 0.5
+SECONDS_TO_FIND_SPARE_HOURS = 5
+NEARLY_FULL = 0.95  # of a period's room
 
 
 class Relaxation:
@@ -153,10 +158,39 @@ class Relaxation:
             if not cuts:
                 self.advise(master.selection(lp))
                 milp = self.solve_milp(program, lp, run, method)
-                assert milp.solution is not None
                 cuts = self.new_cuts(master.selection(milp).rounded())
-                windows = [window for machine in exact_machines for window in machine.windows(milp.solution)]
+                windows = _windows(exact_machines, milp)
                 self.advise(master.selection(milp), is_whole=milp.finished and not cuts, windows=windows)
                 if not cuts:
+                    if exact_machines and milp.finished:
+                        self._advise_with_spare_hours(master, exact_machines, milp, run)
                     return
             self.cuts += cuts
+
+    def _advise_with_spare_hours(
+        self, master: Master, machines: list[SingleMachine], optimum: Outcome, run: Run[Schedule]
+    ) -> None:
+        """Of the master's optima, look for the one that gives least work to the teams that are nearly full.
+
+        The search is the likelier to fit that. No bound comes of it, so one attempt of HiGHS will do.
+        """
+        is_crowded = self.separator.crowded(self.selection, NEARLY_FULL, only_teams=True)
+        is_crowded &= master.chosen != NO_VARIABLE
+        if not is_crowded.any() or run.over():
+            return
+        program = master.builder.program()
+        paid = np.flatnonzero(program.cost)
+        master.builder.row(zip(paid, program.cost[paid], strict=True), upper=optimum.objective - program.offset + 1e-6)
+        work = self.intervals.duration * self.intervals.crew_size / self.intervals.scale
+        hours = np.zeros(program.num_columns)
+        hours[master.chosen[is_crowded]] = work[is_crowded]
+        least_hours = replace(master.builder.program(), cost=hours, offset=0.0)
+        with suppress(SolverError):
+            found = highs.solve(least_hours, SECONDS_TO_FIND_SPARE_HOURS, start=optimum.solution)
+            if found.solution is not None:
+                self.advise(master.selection(found), is_whole=True, windows=_windows(machines, found))
+
+
+def _windows(machines: list[SingleMachine], outcome: Outcome) -> list[Window]:
+    assert outcome.solution is not None
+    return [window for machine in machines for window in machine.windows(outcome.solution)]

@@ -18,7 +18,7 @@ from maintopt.models.annual_plan.intervals import Intervals, Spans
 from maintopt.models.annual_plan.master import Master, Terms
 
 MOST_JOBS_IN_A_SHIFT = 12  # with more, whole jobs fill it almost as well as hours do
-MOST_THRESHOLDS = 12  # functions of the last family for one bin
+MOST_THRESHOLDS = 12  # for `_above_threshold`, in one bin
 MOST_OPTIONS = 250_000  # in all; the LP would not end with more
 FULL = 1 + 1e-12  # a bin's size, with room for rounding
 
@@ -49,10 +49,10 @@ def dual_feasible_functions(durations: set[int], length: int) -> Iterator[dict[i
     yield {duration: duration / length for duration in durations}
     for k in (1, 2, 3):
         yield {duration: _in_kth_parts(duration, length, k) for duration in durations}
-    # For each long job, the shortest job that finds no room beside it. The long one then counts as a whole bin.
+    # A threshold is the shortest job that finds no room beside some long job. The long one then counts as a whole bin.
     short = [duration for duration in durations if 2 * duration <= length]
-    misfits = {min((each for each in short if each + long > length), default=0) for long in durations.difference(short)}
-    for threshold in sorted(misfits - {0})[:: 1 + len(misfits) // MOST_THRESHOLDS]:
+    thresholds = {min((each for each in short if each + long > length), default=0) for long in durations.difference(short)}
+    for threshold in sorted(thresholds - {0})[:: 1 + len(thresholds) // MOST_THRESHOLDS]:
         yield {duration: _above_threshold(duration, length, threshold) for duration in durations}
 
 
@@ -139,7 +139,10 @@ class ShiftBins:
 
 
 def _loads(shift: Bin, items: list[_Item]) -> Iterator[Terms]:
-    """The bin's load in hours, and under each function that makes some job larger than that does."""
+    """The bin's load in hours, and under each function that makes some job larger than that does.
+
+    A bin that is longer than all its items together is as good as one of just that length, whose numbers are moderate.
+    """
     length = min(shift.end - shift.start, sum(item.duration for item in items))
     in_hours, *others = dual_feasible_functions({item.duration for item in items}, length)
     useful = [in_hours]

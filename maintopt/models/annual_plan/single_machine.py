@@ -1,4 +1,4 @@
-"""One machine's jobs, each in one piece. For the machine alone this is exact, and it needs no big-M.
+"""One machine's jobs, each in one piece. For a machine with no downtime this is exact, and it needs no big-M.
 
 Time is cut into slices at the ends of the windows. A job lies in one slice, or runs from one slice into a later one. Jobs
 within a slice can stand in any order, so it is enough that they fit, and that at most one job crosses each edge.

@@ -10,7 +10,7 @@ from maintopt.heuristics.annual_plan.moves.recreate import (
     insert_with_predecessors,
 )
 from maintopt.heuristics.annual_plan.moves.removed_jobs import Move
-from maintopt.heuristics.annual_plan.moves.slot_data import Resources, SlotData, count_seats
+from maintopt.heuristics.annual_plan.moves.slot_data import Resources, SlotData, occurrences
 from maintopt.heuristics.annual_plan.moves.solution import Solution, level_row, remove
 from maintopt.heuristics.annual_plan.moves.undo_log import change_in_cost, clear, take_out, undo
 from maintopt.instances.annual_plan.placement import LEFT_OUT, Placement
@@ -48,40 +48,43 @@ def load(data: SlotData, solution: Solution, space: Workspace, plan: Placement, 
             insert_at(data, solution, space, job, plan.start[job], plan.crew, jobs.latest[job])
 
 
+@inner
+def _add(data: SlotData, solution: Solution, move: Move, job: int, ends_by: int) -> bool:
+    """Add a job that is out, with its predecessors, if that fits and pays."""
+    take_out(data, solution, move.log, job)
+    insert_with_predecessors(data, solution, move, job, ends_by, whole(EARLIEST))
+    drop_unfit_jobs(data, solution, move)
+    if solution.positions.start[job] == LEFT_OUT or change_in_cost(data, solution.positions, move.log) > 0:
+        undo(data.jobs, data.resources, solution, move.log)
+        return False
+    clear(move.log.touched)
+    return True
+
+
 @kernel
 def fill(data: SlotData, solution: Solution, move: Move, jobs: IntArray, deadlines: IntArray, may_hire: bool) -> None:
-    """Add each of the jobs that is out, as early as it fits before its deadline, where that pays.
+    """Add each of the jobs that is out, as early as it fits before its deadline.
 
-    With `may_hire`, a job that does not fit tries more teams of each of its pools in turn, whatever they cost.
+    With `may_hire`, a job that does not fit tries a further crew from each of its pools in turn, whatever that costs.
     """
     data = pointers(data)
     solution = pointers(solution)
     move = pointers(move)
-    resources = data.resources
-    capacity = solution.capacity
-    pools = resources.pools_of_skill
+    first_level = data.resources.first_level
+    pools = data.resources.pools_of_skill
     for job in jobs:
-        first = pools.first[data.jobs.skill[job]]
-        stop = pools.first[data.jobs.skill[job] + 1]
-        for option in range(first - 1, stop if may_hire else first):  # the first turn hires nobody
-            if solution.positions.start[job] != LEFT_OUT:
+        if solution.positions.start[job] != LEFT_OUT or _add(data, solution, move, job, deadlines[job]) or not may_hire:
+            continue
+        skill = data.jobs.skill[job]
+        crew_size = data.jobs.first_seat[job + 1] - data.jobs.first_seat[job]
+        for option in range(pools.first[skill], pools.first[skill + 1]):
+            pool = pools.items[option]
+            pool_size = first_level[pool + 1] - first_level[pool] - 1
+            hired = min(pool_size - solution.capacity[pool], crew_size)
+            solution.capacity[pool] += hired
+            if hired > 0 and _add(data, solution, move, job, deadlines[job]):
                 break
-            hired = 0
-            if option >= first:
-                pool = pools.items[option]
-                size = resources.first_level[pool + 1] - resources.first_level[pool] - 1
-                hired = min(size - capacity[pool], data.jobs.first_seat[job + 1] - data.jobs.first_seat[job])
-                if hired == 0:
-                    continue
-                capacity[pool] += hired
-            take_out(data, solution, move.log, job)
-            insert_with_predecessors(data, solution, move, job, deadlines[job], whole(EARLIEST))
-            drop_unfit_jobs(data, solution, move)
-            if solution.positions.start[job] == LEFT_OUT or change_in_cost(data, solution.positions, move.log) > 0:
-                undo(data.jobs, resources, solution, move.log)
-                if hired > 0:
-                    capacity[pools.items[option]] -= hired
-            clear(move.log.touched)
+            solution.capacity[pool] -= hired
 
 
 @inner
@@ -115,5 +118,5 @@ def survey(data: SlotData, solution: Solution, found: Survey) -> None:
         if positions.start[job] == positions.end[job]:  # it keeps no team busy, but it needs its crew
             for seat in range(first_seat[job], first_seat[job + 1]):
                 pool = positions.crew[seat]
-                teams = count_seats(positions.crew, first_seat[job], seat + 1, pool)
+                teams = occurrences(positions.crew, first_seat[job], seat + 1, pool)
                 found.teams_used[pool] = max(found.teams_used[pool], teams)

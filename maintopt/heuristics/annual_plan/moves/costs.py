@@ -24,7 +24,7 @@ class Costs(NamedTuple):
     end_costs: EndCosts
     lower_bound: FloatArray  # a job that costs no more than this needs no attention
     target: IntArray  # the slot by which it must end for that
-    loss: FloatArray  # the least that missing the target adds
+    loss: FloatArray  # the least that it costs above its lower bound if it misses the target
     weight: FloatArray  # of what it costs above its lower bound; 1 unless the search presses for it
     price: FloatArray  # by skill and slot edge: what a team's time is worth up to then
     first_price: IntArray  # where the prices of the job's skill begin
@@ -47,7 +47,7 @@ def make_costs(slots: Slots, lower_bound: FloatArray, previous: Placement) -> Co
         weight=np.ones(data.num_jobs),
         price=np.zeros(data.num_skills * (slots.count + 1)),
         first_price=data.jobs.skill * (slots.count + 1),
-        dual_weight=np.array([0.0, *eval(__import__('os').environ.get('P','0,24,3,.3,9,5,1,.2'))]),
+        dual_weight=np.zeros(1),
         previous=previous,
         moving_cost=least_cost / (10 * data.num_jobs + 1000),
     )

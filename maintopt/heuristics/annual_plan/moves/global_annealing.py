@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from maintopt.heuristics.annual_plan.moves.costs import excess_cost
 from maintopt.heuristics.annual_plan.moves.recreate import ruin_and_recreate
-from maintopt.heuristics.annual_plan.moves.removed_jobs import BACKWARDS, FORWARDS, Move
+from maintopt.heuristics.annual_plan.moves.removed_jobs import BACKWARDS, Move, is_packing
 from maintopt.heuristics.annual_plan.moves.slot_data import SlotData
 from maintopt.heuristics.annual_plan.moves.solution import Solution
 from maintopt.heuristics.annual_plan.moves.undo_log import clear
@@ -39,10 +39,8 @@ def anneal(data: SlotData, solution: Solution, move: Move, sweep: Sweep, halt: I
     for _ in range(sweep.num_moves):
         if halt[0] or len(sweep.movable) == 0:
             return
-        order = below(rng, BACKWARDS + 1)
-        move.removed.order[0] = order
-        is_packing = order >= FORWARDS
-        chance = CHANCE_OF_A_COSTLY_JOB_WHEN_PACKING if is_packing else CHANCE_OF_A_COSTLY_JOB
+        move.removed.order[0] = below(rng, BACKWARDS + 1)
+        chance = CHANCE_OF_A_COSTLY_JOB_WHEN_PACKING if is_packing(move) else CHANCE_OF_A_COSTLY_JOB
         is_for_costly = len(costly) > 0 and uniform(rng) < chance
         count = 1
         if is_for_costly:  # of two, the one with more to gain
@@ -60,6 +58,6 @@ def anneal(data: SlotData, solution: Solution, move: Move, sweep: Sweep, halt: I
                     count += 1
         else:
             sweep.chosen[0] = sweep.movable[below(rng, len(sweep.movable))]
-        is_forced = is_for_costly or not is_packing
+        is_forced = is_for_costly or not is_packing(move)
         ruin_and_recreate(data, solution, move, sweep.chosen, count, is_forced, allowance(rng, sweep.temperature))
         clear(move.log.touched)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.heuristics.annual_plan.moves.costs import Costs, Positions, price_of
-from maintopt.heuristics.annual_plan.moves.slot_data import Resources, SlotData, SlotJobs, count_seats
+from maintopt.heuristics.annual_plan.moves.slot_data import Resources, SlotData, SlotJobs, occurrences
 from maintopt.heuristics.annual_plan.moves.solution import Solution, insert, level_row
 from maintopt.instances.annual_plan.placement import LEFT_OUT
 from maintopt.instances.array_types import IntArray, WordArray
@@ -141,13 +141,15 @@ def _choose_start(costs: Costs, space: Workspace, request: Request, row: int, cr
             skipped = spare * choice if choice < 2 else 1 + below(space.rng, spare - 1)
             start = bits.past_set(space.at_work, row, opens, skipped + 1) - 1
             end = bits.past_set(space.at_work, row, start, request.duration)
-            score = uniform(space.rng)  # it breaks ties
-            if criterion == CHEAPEST:
-                score = 1e-6 * costs.moving_cost * score + price_of(costs, request.job, start, end)
-            elif criterion == EARLIEST:
-                score += end
+            noise = uniform(space.rng)  # it breaks ties
+            if criterion == EARLIEST:
+                score = end + noise
             elif criterion == LATEST:
-                score -= start
+                score = noise - start
+            elif criterion == RANDOM:
+                score = noise
+            else:
+                score = price_of(costs, request.job, start, end) + 1e-6 * costs.moving_cost * noise
             if score < best:
                 best = score
                 space.best[0] = start
@@ -212,7 +214,7 @@ def _seat_anyone(jobs: SlotJobs, resources: Resources, solution: Solution, rng: 
 @inner
 def _has_skill(resources: Resources, pool: int, skill: int) -> bool:
     pools = resources.pools_of_skill
-    return count_seats(pools.items, pools.first[skill], pools.first[skill + 1], pool) > 0
+    return occurrences(pools.items, pools.first[skill], pools.first[skill + 1], pool) > 0
 
 
 @inner
@@ -232,7 +234,7 @@ def insert_at(
         pool = crew[seat]
         if not _has_skill(resources, pool, jobs.skill[job]) or start > resources.horizon[pool]:
             return False
-        teams = count_seats(crew, jobs.first_seat[job], seat + 1, pool)
+        teams = occurrences(crew, jobs.first_seat[job], seat + 1, pool)
         if teams > solution.capacity[pool]:
             return False
         row = _add_teams(resources, solution, space, request, row, pool, teams)

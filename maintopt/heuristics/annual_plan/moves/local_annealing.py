@@ -29,9 +29,11 @@ from maintopt.instances.array_types import FloatArray, IntArray, WordArray
 from maintopt.runtime.jit import allowance, below, inner, kernel, uniform
 from maintopt.runtime.pointers import pointers
 
-MOST_RIVALS = 8  # open jobs that are drawn for a move, and join it if they compete with its job
+MOST_RIVALS = 5  # open jobs that are drawn for a move, and join it if they compete with its job
 CHANCE_OF_PRESSURE = 0.6  # that weights grow in a run
-CHANCE_OF_FORCING = 0.5
+CHANCE_OF_FORCING = 0.3  # that a move's job goes in before the others
+CHANCE_OF_JUSTIFYING = 0.1  # in place of a ruin
+JOBS_JUSTIFIED_FOR_A_MOVE = 10  # so many take about as long as one ruin
 NO_JOB = -1
 
 
@@ -111,7 +113,7 @@ def _choose_jobs(data: SlotData, positions: Positions, state: RunState, rng: Wor
     open_jobs = state.open_jobs
     state.chosen[0] = job
     count = 1
-    for _ in range(min(open_jobs.size[0] - 1, int(data.costs.dual_weight[6]))):
+    for _ in range(min(open_jobs.size[0] - 1, MOST_RIVALS)):
         rival = open_jobs.jobs[below(rng, open_jobs.size[0])]
         is_costly = excess_cost(data.costs, positions, rival) > 0
         if rival != job and is_costly and _compete(data.jobs, rival, job, data.resources.num_machines):
@@ -171,18 +173,17 @@ def anneal_locally(
             state.weight_before[job] = weight[job]
         weight[job] += pressure / excess_cost(data.costs, solution.positions, job)
 
-        if uniform(rng) < data.costs.dual_weight[8] and justify(data, solution, move, job):
-            cost += _record_move(data, solution.positions, move.log, state)
-            if excess_cost(data.costs, solution.positions, job) <= 0:
-                continue
-        count = _choose_jobs(data, solution.positions, state, rng, job)
-        order = below(rng, int(data.costs.dual_weight[5]))
-        if order > BY_RELEASE:
-            order = BY_DEADLINE + order % 2
-        move.removed.order[0] = order
-        is_forced = order < BY_DEADLINE and uniform(rng) < data.costs.dual_weight[4]
-        allowed = allowance(rng, warmest * (1.0 - moves_without_gain / run.patience))
-        if not ruin_and_recreate(data, solution, move, state.chosen, count, is_forced, allowed):
+        if uniform(rng) < CHANCE_OF_JUSTIFYING:
+            is_kept = justify(data, solution, move, job)
+            num_moves += move.log.touched.size[0] // JOBS_JUSTIFIED_FOR_A_MOVE
+        else:
+            count = _choose_jobs(data, solution.positions, state, rng, job)
+            order = below(rng, BY_RELEASE + 1)
+            move.removed.order[0] = order
+            is_forced = order < BY_DEADLINE and uniform(rng) < CHANCE_OF_FORCING
+            allowed = allowance(rng, warmest * (1.0 - moves_without_gain / run.patience))
+            is_kept = ruin_and_recreate(data, solution, move, state.chosen, count, is_forced, allowed)
+        if not is_kept:
             continue
         cost += _record_move(data, solution.positions, move.log, state)
         if cost < best - noise:

@@ -15,10 +15,11 @@ from maintopt.heuristics.annual_plan.moves.removed_jobs import (
     MOST_REMOVED,
     Move,
     eject,
+    is_packing,
     push,
 )
 from maintopt.heuristics.annual_plan.moves.ruin import make_room
-from maintopt.heuristics.annual_plan.moves.slot_data import SlotData, SlotJobs, count_seats
+from maintopt.heuristics.annual_plan.moves.slot_data import SlotData, SlotJobs, occurrences
 from maintopt.heuristics.annual_plan.moves.solution import Solution, remove
 from maintopt.heuristics.annual_plan.moves.undo_log import change_in_cost, take_out, undo
 from maintopt.instances.annual_plan.placement import LEFT_OUT
@@ -55,7 +56,7 @@ def _list_missing_predecessors(jobs: SlotJobs, positions: Positions, job: int, l
     while index < count:
         for arc in range(jobs.predecessors.first[listed[index]], jobs.predecessors.first[listed[index] + 1]):
             predecessor = jobs.predecessors.items[arc]
-            if positions.start[predecessor] == LEFT_OUT and count_seats(listed, whole(0), count, predecessor) == 0:
+            if positions.start[predecessor] == LEFT_OUT and occurrences(listed, whole(0), count, predecessor) == 0:
                 if count == MOST_REMOVED:
                     return TOO_MANY
                 listed[count] = predecessor
@@ -141,9 +142,8 @@ def drop_unfit_jobs(data: SlotData, solution: Solution, move: Move) -> None:
 
 @inner
 def _choose_criterion(move: Move) -> int:
-    order = move.removed.order[0]
-    if order >= FORWARDS:
-        return EARLIEST if order in (FORWARDS, BY_DEADLINE) else LATEST
+    if is_packing(move):
+        return EARLIEST if move.removed.order[0] in (FORWARDS, BY_DEADLINE) else LATEST
     return CHEAPEST if uniform(move.space.rng) < 0.5 else below(move.space.rng, CHEAPEST)
 
 
@@ -183,7 +183,7 @@ def ruin_and_recreate(
         eject(data, solution, move, jobs[index])
 
     criterion = _choose_criterion(move)
-    ejections_left = below(rng, whole(costs.dual_weight[3]) + 1)
+    ejections_left = below(rng, MOST_EJECTIONS + 1)
     lost = 0.0
     while removed.size[0] > 0:
         removed.size[0] -= 1

@@ -14,7 +14,7 @@ from maintopt.runtime.jit import inner, uniform
 
 MOST_REMOVED = 48
 
-# The orders. The first five have much noise.
+# The orders. The first five have much noise, and the others pack the jobs to one side.
 LARGEST_FIRST = 0
 TIGHTEST_FIRST = 1
 BEST_YIELD_FIRST = 2  # the loss for each hour
@@ -62,6 +62,12 @@ def make_move(data: SlotData, rng: WordArray) -> Move:
 
 
 @inner
+def is_packing(move: Move) -> bool:
+    """Whether the move's order packs the jobs to one side."""
+    return bool(move.removed.order[0] >= FORWARDS)
+
+
+@inner
 def _urgency(data: SlotData, move: Move, job: int) -> float:
     jobs = data.jobs
     costs = data.costs
@@ -70,23 +76,24 @@ def _urgency(data: SlotData, move: Move, job: int) -> float:
     noise = 0.5 + uniform(move.space.rng)
     size = (jobs.duration[job] + 0.1) * (jobs.first_seat[job + 1] - jobs.first_seat[job])
     loss = costs.weight[job] * (costs.loss[job] + costs.lower_bound[job])
-    urgency = noise
     if order == LARGEST_FIRST:
-        urgency *= size
+        urgency = noise * size
     elif order == TIGHTEST_FIRST:
-        urgency *= size / (1 + max(0, costs.target[job] - jobs.earliest[job]))
+        urgency = noise * size / (1 + max(0, costs.target[job] - jobs.earliest[job]))
     elif order == BEST_YIELD_FIRST:
-        urgency *= loss / size
+        urgency = noise * loss / size
     elif order == COSTLIEST_FIRST:
-        urgency *= loss
+        urgency = noise * loss
+    elif order == RANDOM_ORDER:
+        urgency = noise
     elif order == FORWARDS:
-        urgency -= data.resources.num_slots if before.start[job] == LEFT_OUT else before.start[job]
+        urgency = noise - (data.resources.num_slots if before.start[job] == LEFT_OUT else before.start[job])
     elif order == BACKWARDS:
-        urgency += 0 if before.start[job] == LEFT_OUT else before.end[job]
+        urgency = noise + (0 if before.start[job] == LEFT_OUT else before.end[job])
     elif order == BY_DEADLINE:
-        urgency -= costs.target[job]
-    elif order == BY_RELEASE:
-        urgency += jobs.earliest[job]
+        urgency = noise - costs.target[job]
+    else:
+        urgency = noise + jobs.earliest[job]
     return float(urgency)
 
 

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from maintopt.heuristics.annual_plan.moves.insertion import window_of
-from maintopt.heuristics.annual_plan.moves.removed_jobs import FORWARDS, Move, eject
-from maintopt.heuristics.annual_plan.moves.slot_data import Resources, SlotData, SlotJobs, count_seats
+from maintopt.heuristics.annual_plan.moves.removed_jobs import Move, eject, is_packing
+from maintopt.heuristics.annual_plan.moves.slot_data import Resources, SlotData, SlotJobs, occurrences
 from maintopt.heuristics.annual_plan.moves.solution import Solution, holder_row, level_row
 from maintopt.instances.annual_plan.placement import LEFT_OUT
 from maintopt.instances.array_types import IntArray, WordArray
@@ -14,10 +14,11 @@ from maintopt.runtime.jit import below, inner, uniform, whole
 
 MOST_SITES_COMPARED = 5
 NO_POOL = -1
-# A pool's neighbours of the site that are ejected too. An order that packs jobs to one side needs more, from further off.
 FEW_NEIGHBOURS = 4
 MANY_NEIGHBOURS = 24
 FURTHER_SLOTS = 30
+LENGTHS_AROUND_A_SITE = 3  # on its machine, jobs are ejected from at most so many of its lengths away
+CHANCE_OF_A_WHOLE_WINDOW = 0.15  # in place of that
 
 
 class Site(NamedTuple):
@@ -79,7 +80,7 @@ def _choose_crew(
         best = math.inf
         for option in range(pools.first[jobs.skill[job]], pools.first[jobs.skill[job] + 1]):
             pool = pools.items[option]
-            level = solution.capacity[pool] - 1 - count_seats(crew, first_seat, seat, pool)
+            level = solution.capacity[pool] - 1 - occurrences(crew, first_seat, seat, pool)
             if level < 0:
                 continue
             slots_missed = 0
@@ -109,37 +110,44 @@ def _flexible_holder(data: SlotData, solution: Solution, rng: WordArray, pool: i
 
 
 @inner
-def _clear_pool(data: SlotData, solution: Solution, move: Move, site: Site, teams: int, reach: int) -> None:
-    """Free so many teams of the site's pool, and eject some jobs within `reach` slots of the site."""
-    rng = move.space.rng
-    first_cell = site.pool * data.resources.num_slots
+def _clear_pool(data: SlotData, solution: Solution, move: Move, site: Site, pool: int, teams: int) -> bool:
+    """Free so many teams of a pool in the site's slots. True if they were not free."""
     was_full = False
     for slot in range(site.start, site.end):
-        if solution.num_busy[first_cell + slot] + teams > solution.capacity[site.pool]:
+        if solution.num_busy[pool * data.resources.num_slots + slot] + teams > solution.capacity[pool]:
+            eject(data, solution, move, _flexible_holder(data, solution, move.space.rng, pool, slot))
             was_full = True
-            eject(data, solution, move, _flexible_holder(data, solution, rng, site.pool, slot))
-    if teams > 1:  # its neighbours were drawn for the first team
-        return
-    P = data.costs.dual_weight
-    if not was_full and uniform(rng) > P[1]:
-        return
-    order = move.removed.order[0]
-    for _ in range(below(rng, FEW_NEIGHBOURS if order < FORWARDS else MANY_NEIGHBOURS if order < 7 else whole(P[2]))):
-        slot = site.start - reach + below(rng, site.end - site.start + 2 * reach)
-        if move.space.span[0] <= slot < move.space.span[1] and solution.num_busy[first_cell + slot] > 0:
-            eject(data, solution, move, _flexible_holder(data, solution, rng, site.pool, slot))
+    return was_full
 
 
 @inner
-def _clear_machine(data: SlotData, solution: Solution, move: Move, job: int, site: Site) -> None:
-    """If the machine is taken at the site, eject its jobs there, and often those around them."""
+def _eject_neighbours(data: SlotData, solution: Solution, move: Move, site: Site, pool: int) -> None:
+    """Some of a pool's jobs around the site. An order that packs them needs more, from further off."""
+    rng = move.space.rng
+    length = site.end - site.start
+    reach = length * below(rng, 3) + 2
+    most = FEW_NEIGHBOURS
+    if is_packing(move):
+        reach += below(rng, FURTHER_SLOTS)
+        most = MANY_NEIGHBOURS
+    for _ in range(below(rng, whole(most))):
+        slot = site.start - reach + below(rng, length + 2 * reach)
+        is_in_span = move.space.span[0] <= slot < move.space.span[1]
+        if is_in_span and solution.num_busy[pool * data.resources.num_slots + slot] > 0:
+            eject(data, solution, move, _flexible_holder(data, solution, rng, pool, slot))
+
+
+@inner
+def _clear_machine(data: SlotData, solution: Solution, move: Move, job: int, site: Site) -> bool:
+    """If the machine is taken at the site, eject its jobs there and often those around them, and return True."""
     machine = data.jobs.machine[job]
     if bits.next_clear(solution.machine_is_free, machine * data.resources.num_words, site.start, site.end) == site.end:
-        return
+        return False
     rng = move.space.rng
-    window = data.costs.target[job] - data.jobs.earliest[job]
-    farthest = window if uniform(rng) < 0.15 else min(window, 3 * (site.end - site.start))
-    reach = int(uniform(rng) ** 2 * farthest * data.costs.dual_weight[7])
+    farthest = data.costs.target[job] - data.jobs.earliest[job]
+    if uniform(rng) >= CHANCE_OF_A_WHOLE_WINDOW:
+        farthest = min(farthest, LENGTHS_AROUND_A_SITE * (site.end - site.start))
+    reach = int(uniform(rng) ** 2 * max(farthest, 0))
     positions = solution.positions
     own_jobs = data.resources.jobs_of_machine
     for index in range(own_jobs.first[machine], own_jobs.first[machine + 1]):
@@ -147,6 +155,7 @@ def _clear_machine(data: SlotData, solution: Solution, move: Move, job: int, sit
         is_placed = move.space.owns[other] and positions.start[other] != LEFT_OUT
         if is_placed and positions.start[other] < site.end + reach and positions.end[other] > site.start - reach:
             eject(data, solution, move, other)
+    return True
 
 
 @inner
@@ -169,14 +178,13 @@ def make_room(data: SlotData, solution: Solution, move: Move, job: int, ends_by:
     site = _choose_site(jobs, data.resources, solution, rng, job, earliest, latest)
     if site.pool == NO_POOL:
         return LEFT_OUT
-    _clear_machine(data, solution, move, job, site)
+    machine_was_taken = _clear_machine(data, solution, move, job, site)
     crew = move.cleared_crew
     num_seated = _choose_crew(jobs, data.resources, solution, rng, job, site, crew)
-    reach = (site.end - site.start) * below(rng, 3) + 2
-    if move.removed.order[0] >= FORWARDS:
-        reach += below(rng, FURTHER_SLOTS)
     first_seat = jobs.first_seat[job]
     for seat in range(first_seat, first_seat + num_seated):
-        teams = count_seats(crew, first_seat, seat + 1, crew[seat])
-        _clear_pool(data, solution, move, Site(crew[seat], site.start, site.end), teams, reach)
+        teams = occurrences(crew, first_seat, seat + 1, crew[seat])
+        pool_was_full = _clear_pool(data, solution, move, site, crew[seat], teams)
+        if teams == 1 and (pool_was_full or not machine_was_taken):  # once for each pool, unless it is not the trouble
+            _eject_neighbours(data, solution, move, site, crew[seat])
     return site.start if first_seat + num_seated == jobs.first_seat[job + 1] else LEFT_OUT

@@ -80,10 +80,10 @@ def make_slot_data(slots: Slots, costs: Costs) -> SlotData:
 
 
 @inner
-def count_seats(crew: IntArray, first: int, stop: int, pool: int) -> int:
-    """How many of the seats from `first` up to `stop` a pool has."""
+def occurrences(values: IntArray, first: int, stop: int, value: int) -> int:
+    """How often a value stands in values[first:stop]."""
     count = 0
-    for seat in range(first, stop):
-        if crew[seat] == pool:
+    for index in range(first, stop):
+        if values[index] == value:
             count += 1
     return count
