@@ -12,6 +12,7 @@ from maintopt.instances.array_types import IntArray
 SHORTEST_CYCLE = 200  # moves
 FIRST_MOVES_FOR_A_JOB = 20
 GROWTH = 4  # from one cycle to the next, so that the plan is good whenever the search is stopped
+SHARE_OF_TIME_LEFT = 0.95  # a cycle takes no more, so that local runs can follow the last
 # Temperatures, as shares of what it typically costs to miss a job's target.
 HOTTEST = 0.2
 COLDEST = 0.03
@@ -62,11 +63,12 @@ class Cycles:
         num_moves = int(max(1, min(length / FEWEST_SWEEPS, max(MOVES_IN_A_SWEEP, state.data.num_jobs / 2))))
         first_move = search.num_moves
         began = run.ledger.now()
-        seconds = max(run.left(), 1e-9)
+        seconds = max(SHARE_OF_TIME_LEFT * run.left(), 1e-9)
 
         plan = search.best
         state.restore(plan)
-        while search.num_moves - first_move < length and not search.halt[0]:
+        progress = 0.0
+        while progress < 1 and not search.halt[0]:
             progress = (search.num_moves - first_move + num_moves) / length
             if run.iterations is None:
                 progress = max(progress, (run.ledger.now() - began) / seconds)

@@ -125,6 +125,8 @@ class Guidance:
         if self._attempt is None or self._attempt.advice is not advice:
             self._num_attempts = 0
         if self._attempt is None or self._num_attempts == 0 or self._attempt.is_over:
-            self._attempt = _Attempt(self._search, advice, keeps_to_windows=(self._num_attempts + 1) % ATTEMPTS_FOR_ONE_WITHOUT_WINDOWS != 0)
+            self._attempt = _Attempt(
+                self._search, advice, keeps_to_windows=(self._num_attempts + 1) % ATTEMPTS_FOR_ONE_WITHOUT_WINDOWS != 0
+            )
             self._num_attempts += 1
         self._attempt.go_on(length)

@@ -117,7 +117,9 @@ class _Polish:
         times = draft.times
         may_move = ~self._stays & ~data.is_pinned
         deadline = np.minimum(self._due, data.jobs.latest)
-        order = np.lexsort((data.precedences.rank, deadline, data.jobs.earliest, -urgency, ~preferences.previous.is_placed))
+        order = np.lexsort(
+            (data.precedences.rank, deadline, data.jobs.earliest, -urgency, ~preferences.previous.is_placed)
+        )
         shifting.prefer(draft, preferences, order[(may_move & self._is_placed)[order]])
 
         may_fit = data.jobs.duration <= self._longest_gaps(draft)[data.jobs.skill]
@@ -128,7 +130,9 @@ class _Polish:
             order = np.lexsort((times.start, -urgency))
             shifting.prefer(draft, preferences, order[may_move[order]])
 
-        may_wait = may_move & (urgency == 0) & (preferences.target == NO_TARGET) & (times.start != preferences.previous.start)
+        may_wait = (
+            may_move & (urgency == 0) & (preferences.target == NO_TARGET) & (times.start != preferences.previous.start)
+        )
         shifting.level(draft, preferences, np.flatnonzero(may_wait), self._patience())
 
     def _longest_gaps(self, draft: Draft) -> IntArray:

@@ -25,13 +25,12 @@ from maintopt.instances.array_types import BoolArray
 from maintopt.runtime.run import Run
 
 MOVES_IN_A_TURN = 20_000  # of staffing or of local runs
-FEWEST_TURNS = 4  # in a search that counts its moves, so that each step has some
+FEWEST_TURNS = 4  # between two cycles, and in a search that counts its moves, so that each step has some
 GUIDANCE_TURNS = 2  # for one of the others
-# A plan is overloaded if its costly jobs are more than both of these.
-OVERLOADED_SHARE = 0.1
-OVERLOADED_JOBS = 30
-OTHER_MOVES_FOR_ONE_IN_A_CYCLE = 4  # in a plan that is not overloaded
-STAFFING_SHARE_OF_A_CYCLE = 0.1  # in one that is
+FEW_COSTLY_JOBS = 10  # local runs suit so few, whatever the plan
+# The moves that the other steps get for each one of the next cycle.
+OTHER_MOVES_IF_OVERLOADED = 0.05
+OTHER_MOVES = 4
 IDLE_ROUNDS_TO_END_TIDYING = 4
 MOVES_IN_A_ROUND_OF_TIDYING = 5000  # and so many more for each job that has moved:
 MOVES_FOR_A_MOVED_JOB = 20
@@ -46,17 +45,16 @@ def _improve(search: SearchContext) -> None:
     end_of_last_cycle = 0
     while search.moves_left() > 0 and len(state.movable):
         first_move = search.num_moves
-        turn = min(MOVES_IN_A_TURN, search.moves_left() / FEWEST_TURNS)
         search.take_over_a_better_schedule()
         num_costly = len(state.costly_jobs(search.best))
-        is_overloaded = num_costly > max(OVERLOADED_JOBS, OVERLOADED_SHARE * len(state.movable))
+        is_overloaded = state.is_a_matter_of_hours and num_costly > FEW_COSTLY_JOBS
+        other_moves = (OTHER_MOVES_IF_OVERLOADED if is_overloaded else OTHER_MOVES) * cycles.length
+        turn = max(1, min(MOVES_IN_A_TURN, other_moves / FEWEST_TURNS, search.moves_left() / FEWEST_TURNS))
 
-        staffing.improve_best(max(turn, STAFFING_SHARE_OF_A_CYCLE * cycles.length) if is_overloaded else turn)
+        staffing.improve_best(turn)
         guidance.follow(GUIDANCE_TURNS * turn)
-        if not is_overloaded:
-            runs.improve_best(turn)
-        is_due = search.num_moves >= end_of_last_cycle + OTHER_MOVES_FOR_ONE_IN_A_CYCLE * cycles.length
-        if num_costly > 0 and (is_overloaded or is_due):
+        runs.improve_best(turn)
+        if num_costly > 0 and search.num_moves >= end_of_last_cycle + other_moves:
             cycles.cool()
             end_of_last_cycle = search.num_moves
         if search.num_moves == first_move:  # no job is costly, and no team can be saved

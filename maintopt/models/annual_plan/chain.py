@@ -3,23 +3,24 @@
 A step may ignore any rule that only forbids or adds to the cost: its bound is then weaker, and still true.
 """
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from maintopt.instances.annual_plan import Schedule, periods
+from maintopt.instances.annual_plan import Schedule
 from maintopt.instances.annual_plan.arrays import ProblemData
 from maintopt.instances.annual_plan.conversion import problem_data
 from maintopt.instances.annual_plan.placement import Placement
+from maintopt.instances.annual_plan.scarcity import is_a_matter_of_hours
 from maintopt.instances.annual_plan.slots import Slots
-from maintopt.instances.array_types import BoolArray, FloatArray
+from maintopt.instances.array_types import FloatArray
 from maintopt.kernels.annual_plan.retiming import retimed
 from maintopt.models import backend
 from maintopt.models.annual_plan import time_indexed
 from maintopt.models.annual_plan.disputes import Disputes
+from maintopt.models.annual_plan.intervals import most_work_can_pause
 from maintopt.models.annual_plan.master import NO_VARIABLE, Choices, Master
 from maintopt.models.annual_plan.parts import Part
 from maintopt.models.annual_plan.preemptive import FINE_SLICES, ROUGH_SLICES, HoursFlow
@@ -29,8 +30,6 @@ from maintopt.models.program import Program
 from maintopt.runtime.run import Run
 
 MOST_VARIABLES_FOR_SIMPLEX = 60_000  # it can stall beyond, where an interior point method does not
-SHARE_THAT_MATTERS = 0.1  # of all work
-SCARCE = 0.8  # of the hours that a skill's teams have
 CROWDED = 0.7  # of a period's room: below this load, the preemptive rows are unlikely to bind
 FIRST_PART_JOBS = 8
 MOST_PART_JOBS = 100
@@ -54,7 +53,6 @@ def run_chain(choices: Choices, run: Run[Schedule]) -> None:
     )
     for step in steps:
         if not run.over():
-            if os.environ.get("TRACE"): print(round(run.ledger.now(),1), step.__name__, run.ledger.progress()[1:3], file=open(os.environ["TRACE"],"a"))
             step(run)
 
 
@@ -64,22 +62,8 @@ class _Chain:
         self._data = choices.data
         self._relaxation = Relaxation(choices, run)
         self._is_small = len(choices.jobs) <= MOST_JOBS_FOR_ONE_PART
-        self._work = np.where(choices.earliest.is_placeable, self._data.jobs.duration, 0.0) * self._data.crew_size
         self._master_is_slow = False  # too slow to solve again for each round of cuts
         self._has_indexed_time = False
-
-    def _share_of_work(self, marked: BoolArray) -> float:
-        return float(self._work[marked].sum() / max(self._work.sum(), 1))
-
-    def _has_scarce_teams(self) -> BoolArray:
-        """By job: the work of its skill would take most of the hours that the teams with that skill have."""
-        data = self._data
-        supply = np.zeros(data.num_skills)
-        for pool in data.pools:
-            span = data.jobs.earliest.min(), pool.horizon
-            first, last = periods.worked_by(data.calendars[pool.calendar], span)
-            supply[list(pool.skills)] += pool.size * float(last - first)
-        return (np.bincount(data.jobs.skill, self._work) > SCARCE * supply)[data.jobs.skill]
 
     def price_hours(self, run: Run[Schedule]) -> None:
         """The preemptive relaxation of all jobs, first on rough slices. Its dual values steer the search.
@@ -88,8 +72,7 @@ class _Chain:
         """
         choices = self._choices
         relaxation = self._relaxation
-        is_flexible = self._data.jobs.is_pausable | (np.diff(choices.modes.first) > 1)
-        if self._share_of_work(is_flexible | self._has_scarce_teams()) < SHARE_THAT_MATTERS:
+        if not is_a_matter_of_hours(self._data, choices.earliest.is_placeable):
             return
         method = "the hours that teams and machines have"
         for most_slices in (ROUGH_SLICES, FINE_SLICES):
@@ -118,7 +101,7 @@ class _Chain:
     def fill_shifts(self, run: Run[Schedule]) -> None:
         """Put whole jobs into shifts. It applies where those are short, and most work cannot pause."""
         relaxation = self._relaxation
-        if self._share_of_work(self._data.jobs.is_pausable) > 0.5:
+        if most_work_can_pause(self._choices):
             return
         bins = ShiftBins(relaxation.intervals)
         if not bins.are_tight():

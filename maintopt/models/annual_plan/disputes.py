@@ -16,6 +16,7 @@ from maintopt.runtime.run import Run
 
 MOST_MODES_ON_AN_EXACT_MACHINE = 400
 MOST_DISPUTED_JOBS = 100
+MOST_DISPUTED_JOBS_WITH_FLOW = 10  # each cut then means solving the preemptive rows of all jobs again
 JOBS_FOR_A_SECOND = 8  # a part gets a second for each so many of its jobs
 
 
@@ -37,7 +38,9 @@ class Disputes:
     def are_few(self, run: Run[Schedule]) -> bool:
         """Where many jobs cost more in the best plan, the gap lies in no one place, and no part would close it."""
         relaxed_costs = self._choices.job_costs(self._relaxation.selection)
-        return bool((self._plan_costs(self._best_plan(run)) > relaxed_costs).sum() <= MOST_DISPUTED_JOBS)
+        num_disputed = int((self._plan_costs(self._best_plan(run)) > relaxed_costs).sum())
+        has_flow = self._relaxation.flow_slices is not None
+        return num_disputed <= (MOST_DISPUTED_JOBS_WITH_FLOW if has_flow else MOST_DISPUTED_JOBS)
 
     def solve_contested_machines(self, run: Run[Schedule]) -> None:
         """Model exactly each machine on which the best plan, or the relaxation, has a job that costs more than it must."""

@@ -87,13 +87,15 @@ class Intervals:
         )
 
 
+def most_work_can_pause(choices: Choices) -> bool:
+    work = choices.data.jobs.duration[choices.jobs].astype(float)
+    return bool(work[choices.data.jobs.is_pausable[choices.jobs]].sum() > work.sum() / 2)
+
+
 def intervals_of(choices: Choices) -> Intervals:
     data = choices.data
     jobs = data.jobs
-    is_placeable = choices.earliest.is_placeable
-    pausable_work = jobs.duration[is_placeable & jobs.is_pausable].sum(dtype=float)
-    most_work_can_pause = pausable_work > jobs.duration[is_placeable].sum(dtype=float) / 2
-    if not most_work_can_pause:
+    if not most_work_can_pause(choices):
         return _intervals(choices, np.where(jobs.is_pausable, 0, jobs.duration), lambda times: times, set())
     anyone_works = periods.union(data.calendars)
     able_pools = choices.earliest.able_pools

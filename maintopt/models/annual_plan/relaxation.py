@@ -115,7 +115,6 @@ class Relaxation:
             is_whole=is_whole,
         )
         self._ledger.advise(advice)
-        if __import__("os").environ.get("TRACE"): print("   advice", round(self._ledger.now(),1), cost, is_whole, len(windows), self._ledger.target(), file=open(__import__("os").environ["TRACE"],"a"))
 
     def solve_lp(self, program: Program, run: Run[Schedule], method: str, **highs_options: str) -> Outcome | None:
         """Report its bound. None if it does not end."""

@@ -51,7 +51,9 @@ def dual_feasible_functions(durations: set[int], length: int) -> Iterator[dict[i
         yield {duration: _in_kth_parts(duration, length, k) for duration in durations}
     # A threshold is the shortest job that finds no room beside some long job. The long one then counts as a whole bin.
     short = [duration for duration in durations if 2 * duration <= length]
-    thresholds = {min((each for each in short if each + long > length), default=0) for long in durations.difference(short)}
+    thresholds = {
+        min((each for each in short if each + long > length), default=0) for long in durations.difference(short)
+    }
     for threshold in sorted(thresholds - {0})[:: 1 + len(thresholds) // MOST_THRESHOLDS]:
         yield {duration: _above_threshold(duration, length, threshold) for duration in durations}
 
