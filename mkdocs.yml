@@ -33,4 +33,5 @@ nav:
   - For researchers: [tutorial.md, certificates.md, studies.md, results.md]
   - The five problems: [annual-plan.md, deterioration.md, weibull.md, flow-shop.md, technicians.md]
   - Reference: [commands.md, api.md, reference.md, limits.md, glossary.md]
+  - adding-a-rule.md
   - adding-a-problem.md

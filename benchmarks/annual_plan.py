@@ -17,7 +17,10 @@ def instances() -> Iterator[tuple[str, Any, dict[str, float]]]:
 def quick(seconds: float = 10) -> None:
     """dispatch, and auto against the published best."""
     header("instance", "dispatch", "s", "auto", "s", "status", "published best")
-    same, fast, better, proven = [], [], [], []
+    same = []
+    fast = []
+    better = []
+    proven = []
     for name, instance, known in instances():
         rules, auto = solve(instance, "dispatch", 120), solve(instance, "auto", seconds)
         row(name, rules.objective, rules.seconds, auto.objective, auto.seconds, auto.status, known["published_best"])
@@ -29,10 +32,14 @@ def quick(seconds: float = 10) -> None:
     target("dispatch takes at most 10 s", fast)
     target("auto matches or beats the published best", better)
     target("up to 300 jobs are proven", proven)
-    year = folder("annual-plan") / reference("annual-plan")[-1]["file"]
-    solution, wall, megabytes = command("solve", year, "--time-limit", seconds)
-    print(f"the year from the command line: {solution['objective']:,.0f} in {wall:.1f} s and {megabytes:.0f} MB")
-    target("the year costs at most 111,000 in under 1 GB", solution["objective"] <= 111_000 and megabytes < 1024)
+
+
+def year(seconds: float = 60) -> None:
+    """the real year, from the command line."""
+    file = folder("annual-plan") / reference("annual-plan")[-1]["file"]
+    solution, wall, megabytes = command("solve", file, "--time-limit", seconds)
+    print(f"{solution['status']} at {solution['objective']:,.0f}, in {wall:.1f} s and {megabytes:.0f} MB")
+    target("it is proven in 15 s and 600 MB", (solution["status"] == "optimal", wall <= 15, megabytes <= 600))
 
 
 def certified(seconds: float = 60) -> None:
@@ -114,8 +121,8 @@ def tenfold(seconds: float = 120) -> None:
     solution, wall, megabytes = command("solve", OUT / "tenfold.json", "--time-limit", seconds)
     header("objective", "bound", "solve s", "wall s", "MB")
     row(solution["objective"], solution["bound"], solution["seconds"], wall, megabytes)
-    target("solved, bounded and checked in under 4 GB", solution["bound"] is not None and megabytes < 4096)
+    target("proven and checked in under 60 s and 4 GB", (solution["status"] == "optimal", wall < 60, megabytes < 4096))
 
 
 if __name__ == "__main__":
-    main([quick, certified, peer, shifts, stochastic, slack, tenfold])
+    main([quick, year, certified, peer, shifts, stochastic, slack, tenfold])

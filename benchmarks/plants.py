@@ -117,6 +117,16 @@ def workers(seconds: float = 20) -> None:
     target("so is a cold cache", cold <= 1.01 * costs[f"demo, {seconds:g} s"][0])
 
 
+def first_run() -> None:
+    """the demo with an empty cache of kernels, and then with a full one."""
+    arguments = "solve", *_demo(), "--time-limit", 20
+    header("cache", "objective", "s", "s on the solve's clock")
+    with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
+        for cache in ("empty", "full"):
+            run, seconds, _ = command(*arguments)
+            row(cache, run["objective"], round(seconds, 1), round(run["seconds"], 1))
+
+
 def backlog() -> None:
     """the whole command on 15,000 orders of 6 trades, far too many for the guessed teams, with a limit of 5 s."""
     rng = random.Random(1)
@@ -184,4 +194,4 @@ def board() -> None:
 
 
 if __name__ == "__main__":
-    main([plain, mixed, peer, first, roomy, workers, backlog, export, board])
+    main([plain, mixed, peer, first, roomy, workers, first_run, backlog, export, board])
