@@ -151,7 +151,18 @@ def export() -> None:
 
     book, rng = Workbook(write_only=True), random.Random(1)
     sheet = book.create_sheet()
-    titles = "WONUM DESCRIPTION ASSETNUM STATUS WOPRIORITY ESTDUR TARGSTARTDATE TARGCOMPDATE CRAFT QUANTITY".split()
+    titles = [
+        "WONUM",
+        "DESCRIPTION",
+        "ASSETNUM",
+        "STATUS",
+        "WOPRIORITY",
+        "ESTDUR",
+        "TARGSTARTDATE",
+        "TARGCOMPDATE",
+        "CRAFT",
+        "QUANTITY",
+    ]
     sheet.append(titles + [f"F{i}" for i in range(50)])
     for n in range(50_000):
         day = datetime(2027, 3, 1) + timedelta(rng.randrange(300))

@@ -4,8 +4,8 @@ After a greedy start it takes turns at four steps. Each asks whether it applies,
 
 - `staffing` tries other teams, where teams cost something;
 - `guidance` tries to fit what the bound has chosen, where that is near;
-- `local_runs` anneals around one costly job at a time, which suits a plan in which those are few;
-- `cycles` anneals the whole plan, which suits an overloaded one.
+- `local_runs` anneals around one costly job at a time, which suits a few tight places;
+- `cycles` anneals the whole plan, which suits one that is a matter of hours.
 """
 
 from dataclasses import replace
@@ -27,13 +27,20 @@ from maintopt.runtime.run import Run
 MOVES_IN_A_TURN = 20_000  # of staffing or of local runs
 FEWEST_TURNS = 4  # between two cycles, and in a search that counts its moves, so that each step has some
 GUIDANCE_TURNS = 2  # for one of the others
-FEW_COSTLY_JOBS = 10  # local runs suit so few, whatever the plan
+FEW_COSTLY_JOBS = 10
 # The moves that the other steps get for each one of the next cycle.
 OTHER_MOVES_IF_OVERLOADED = 0.05
-OTHER_MOVES = 4
+OTHER_MOVES_IF_FEW_ARE_COSTLY = 0.5
+OTHER_MOVES_FOR_WHOLE_JOBS = 4
 IDLE_ROUNDS_TO_END_TIDYING = 4
 MOVES_IN_A_ROUND_OF_TIDYING = 5000  # and so many more for each job that has moved:
 MOVES_FOR_A_MOVED_JOB = 20
+
+
+def _other_moves_for_one(state: SearchState, num_costly: int) -> float:
+    if not state.is_a_matter_of_hours:
+        return OTHER_MOVES_FOR_WHOLE_JOBS
+    return OTHER_MOVES_IF_FEW_ARE_COSTLY if num_costly <= FEW_COSTLY_JOBS else OTHER_MOVES_IF_OVERLOADED
 
 
 def _improve(search: SearchContext) -> None:
@@ -47,8 +54,7 @@ def _improve(search: SearchContext) -> None:
         first_move = search.num_moves
         search.take_over_a_better_schedule()
         num_costly = len(state.costly_jobs(search.best))
-        is_overloaded = state.is_a_matter_of_hours and num_costly > FEW_COSTLY_JOBS
-        other_moves = (OTHER_MOVES_IF_OVERLOADED if is_overloaded else OTHER_MOVES) * cycles.length
+        other_moves = _other_moves_for_one(state, num_costly) * cycles.length
         turn = max(1, min(MOVES_IN_A_TURN, other_moves / FEWEST_TURNS, search.moves_left() / FEWEST_TURNS))
 
         staffing.improve_best(turn)

@@ -105,14 +105,22 @@ def _list_sizes(demands: Demands, scratch: Scratch, num_inside: int, start: int,
     return num_sizes
 
 
+class _From(NamedTuple):
+    """The periods that begin at one time."""
+
+    row: int  # in the result
+    first_gap: int  # the first that ends after that time
+    num_nearby: int  # demands
+
+
 @inner
 def _try_units(
-    gaps: Gaps, first_gap: int, scratch: Scratch, num_sizes: int, end: int, found: LoadedPeriods, row: int, best: float
-) -> float:  # fmt: skip
-    """Note the period in the row of `found` if some unit gives it a score above `best`. Returns the best score."""
-    start = found.start[row]
+    gaps: Gaps, scratch: Scratch, num_sizes: int, periods: _From, end: int, found: LoadedPeriods, best: float
+) -> float:
+    """Note the period in `found` if some unit gives it a score above `best`. Returns the best score."""
+    start = found.start[periods.row]
     period = end - start
-    for choice in range(-1, 3 * min(num_sizes, SIZES_AS_UNITS)):
+    for choice in range(-1, 3 * min(num_sizes, SIZES_AS_UNITS)):  # the first is no rounding
         unit = whole(1)
         if choice >= 0:
             unit = scratch.sizes[choice // 3] // (1 + choice % 3)
@@ -121,24 +129,24 @@ def _try_units(
         load = 0.0
         for size in range(num_sizes):
             load += scratch.amounts[size] * rounded(scratch.sizes[size], unit, period)
-        room = _room(gaps, first_gap, start, end, unit)
+        room = _room(gaps, periods.first_gap, start, end, unit)
         share = load / max(room, 1e-9)
         # An overload is ranked by the time that must go, short periods first. Others by how near they come.
         score = share if share <= 1 + 1e-7 else 1 + (load - room) * unit / period**0.25
         if score > best:
             best = score
-            found.end[row] = end
-            found.unit[row] = unit
-            found.load[row] = share
+            found.end[periods.row] = end
+            found.unit[periods.row] = unit
+            found.load[periods.row] = share
     return best
 
 
 @inner
-def _scan_from(
-    demands: Demands, gaps: Gaps, first_gap: int, ends: IntArray, scratch: Scratch, count: int, found: LoadedPeriods, row: int
-) -> None:  # fmt: skip
-    """Try the periods from the row's start, for the first `count` of the nearby demands."""
-    start = found.start[row]
+def _try_ends(
+    demands: Demands, gaps: Gaps, ends: IntArray, scratch: Scratch, periods: _From, found: LoadedPeriods
+) -> None:
+    start = found.start[periods.row]
+    nearby = scratch.nearby[: periods.num_nearby]
     best = 0.0
     num_tried = 0
     place = 0
@@ -150,15 +158,15 @@ def _scan_from(
         place += 1 + num_tried // ENDS_BEFORE_SKIPPING
         load = 0.0
         num_inside = whole(0)
-        for demand in scratch.nearby[:count]:
+        for demand in nearby:
             if demands.latest[demand] - demands.duration[demand] >= end:
                 break
             load += demands.amount[demand] * time_inside(demands, demand, start, end)
             num_inside += 1
-        if load > LEAST_LOAD * _room(gaps, first_gap, start, end, whole(1)):
+        if load > LEAST_LOAD * _room(gaps, periods.first_gap, start, end, whole(1)):
             num_sizes = _list_sizes(demands, scratch, num_inside, start, end)
-            best = _try_units(gaps, first_gap, scratch, num_sizes, end, found, row, best)
-        elif count == 0 or (num_inside == count and end >= demands.latest[scratch.nearby[count - 1]]):
+            best = _try_units(gaps, scratch, num_sizes, periods, end, found, best)
+        elif num_inside == len(nearby) and (num_inside == 0 or end >= demands.latest[nearby[-1]]):
             return  # a longer period only has more room
 
 
@@ -182,4 +190,4 @@ def _scan(
                 count += 1
                 if count == most_demands:
                     break
-        _scan_from(demands, gaps, first_gap, ends, scratch, count, found, row)
+        _try_ends(demands, gaps, ends, scratch, _From(row, first_gap, count), found)

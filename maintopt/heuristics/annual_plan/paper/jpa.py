@@ -172,7 +172,7 @@ def decode(data: JpaData, plan: JpaPlan, order: IntArray, inverted: bool, give_u
     for job in order:
         for index in range(teams.first[data.skill[job]], teams.first[data.skill[job] + 1]):
             team = teams.items[index]
-            if inverted:
+            if inverted:  # noqa: SIM108 - as one expression it would not fit a line
                 start = latest_gap(data, plan.timelines, job, team)
             else:
                 start = earliest_gap(data, plan.timelines, job, team)

@@ -54,7 +54,7 @@ class ReplanSampler:
                 )
                 sample = self._jpa_data._replace(duration=np.rint(self._jpa_data.duration * factors).astype(np.int64))
                 costs[index] = self._data.sunk_cost + decode(sample, plan, order, self._inverted, np.inf)
-                self._outsourced[worker] += plan.team == LEFT_OUT
+                self._outsourced[worker, plan.team == LEFT_OUT] += 1
                 if should_stop():
                     return
 
