@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from maintopt.instances.annual_plan import periods
-from maintopt.instances.annual_plan.arrays import ProblemData
+from maintopt.instances.annual_plan.arrays import Jobs, ProblemData
 from maintopt.instances.array_types import IntArray
 
 
@@ -14,14 +14,14 @@ class _Rounding:
 
     def __init__(self, fine_zero: int, step: int) -> None:
         self._fine_zero = fine_zero
-        self._step = step
+        self.step = step
         self.zero = fine_zero // step + 2
 
     def down(self, ticks: IntArray) -> IntArray:
-        return (ticks - self._fine_zero) // self._step + self.zero
+        return (ticks - self._fine_zero) // self.step + self.zero
 
     def up(self, ticks: IntArray) -> IntArray:
-        return self.down(ticks + self._step - 1)
+        return self.down(ticks + self.step - 1)
 
     def periods_down(self, spans: IntArray) -> IntArray:
         return periods.union([self.down(spans)]) if len(spans) else spans
@@ -33,37 +33,45 @@ class _Rounding:
         return periods.union([np.column_stack([self.up(spans[:, 0]), self.down(spans[:, 1])])])
 
 
+def _relaxed_jobs(jobs: Jobs, rounding: _Rounding) -> Jobs:
+    duration = jobs.duration // rounding.step
+    return jobs._replace(
+        earliest=rounding.down(jobs.earliest),
+        latest=rounding.down(jobs.latest),
+        duration=duration,
+        is_pausable=jobs.is_pausable & (duration > 0),
+    )
+
+
+def _restricted_jobs(jobs: Jobs, rounding: _Rounding) -> Jobs:
+    """A job whose window rounding would leave too short is fixed at its earliest start, and takes every tick it touches."""
+    earliest = rounding.up(jobs.earliest)
+    latest = rounding.down(jobs.latest)
+    duration = (jobs.duration + rounding.step - 1) // rounding.step
+    is_fixed = (earliest + duration > latest) & (jobs.earliest + jobs.duration <= jobs.latest)
+    earliest = np.where(is_fixed, rounding.down(jobs.earliest), earliest)
+    latest = np.where(is_fixed, rounding.up(jobs.earliest + jobs.duration), latest)
+    return jobs._replace(earliest=earliest, latest=latest, duration=np.where(is_fixed, latest - earliest, duration))
+
+
 def coarsened(data: ProblemData, step: int, *, relaxed: bool) -> ProblemData:
     """The same data, with one tick for each `step` ticks.
 
     If `relaxed`, every plan has a like one here: times are rounded down, and a tick is worked if any of it is.
-    Otherwise every plan here is a valid one.
+    Otherwise every plan here is a valid one, once no job starts before its true window opens.
     """
     rounding = _Rounding(data.axis.zero, step)
-    jobs = data.jobs
-    if relaxed:
-        earliest = rounding.down(jobs.earliest)
-        duration = jobs.duration // step
-        round_work = rounding.periods_outward
-        round_blocked = rounding.periods_down
-    else:
-        earliest = rounding.up(jobs.earliest)
-        duration = (jobs.duration + step - 1) // step
-        round_work = rounding.periods_inward
-        round_blocked = rounding.periods_outward
+    round_work = rounding.periods_outward if relaxed else rounding.periods_inward
+    round_blocked = rounding.periods_down if relaxed else rounding.periods_outward
+    horizon = rounding.down(data.teams.horizon)
+    if not relaxed:  # a horizon that no window passes should not come to limit a job
+        horizon = np.where(data.teams.horizon >= data.jobs.latest.max(), rounding.up(data.teams.horizon), horizon)
     return replace(
         data,
         axis=data.axis._replace(zero=rounding.zero, step=data.axis.step * step),
-        jobs=jobs._replace(
-            earliest=earliest,
-            latest=rounding.down(jobs.latest),
-            duration=duration,
-            is_pausable=jobs.is_pausable & (duration > 0),
-        ),
+        jobs=_relaxed_jobs(data.jobs, rounding) if relaxed else _restricted_jobs(data.jobs, rounding),
         end_costs=data.end_costs._replace(deadline=rounding.down(data.end_costs.deadline)),
-        teams=data.teams._replace(
-            horizon=rounding.down(data.teams.horizon), blocked=[round_blocked(spans) for spans in data.teams.blocked]
-        ),
+        teams=data.teams._replace(horizon=horizon, blocked=[round_blocked(spans) for spans in data.teams.blocked]),
         calendars=[round_work(spans) for spans in data.calendars],
         machine_blocked=[round_blocked(spans) for spans in data.machine_blocked],
     )

@@ -173,7 +173,7 @@ class Slots:
                     member = _first_free(free_from[pool], start)
                     free_from[pool][member] = end
                 crews[first_seat[job] + seat] = self.pools[pool].teams[member]
-        starts = np.where(placement.is_placed, self.to_ticks(placement.start).clip(0), LEFT_OUT)
+        starts = np.where(placement.is_placed, self.to_ticks(placement.start).clip(self.data.jobs.earliest), LEFT_OUT)
         return Placement(start=starts, crew=np.array(crews, np.int64))
 
 

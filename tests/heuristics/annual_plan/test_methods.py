@@ -1,10 +1,12 @@
 """The heuristic methods as a user calls them."""
 
 import csv
+import math
 
 import pytest
 
 import maintopt
+from tests import tiny_annual_plans as tiny
 
 
 def test_direct_jpa_gives_the_papers_22_and_2():
@@ -50,3 +52,13 @@ def test_sim_ils_carries_its_order_and_expected_cost(crowded):
 def test_ils_improves_on_dispatch(benchmarks):
     plan = maintopt.read(benchmarks / "annual-plan/LTPMSP_02_00300_00221_00239.txt")
     assert maintopt.solve(plan, "ils", iterations=300).objective < 2463
+
+
+def test_jobs_that_fill_their_windows_at_times_that_no_slots_divide_are_placed():
+    # Job n runs from nπ for √2 hours, so no two meet. One team does them all, for its cost of 5.
+    jobs = [
+        tiny.job(f"J{n}", math.sqrt(2), earliest=n * math.pi, latest=n * math.pi + math.sqrt(2)) for n in range(1, 30)
+    ]
+    teams = [tiny.team("A", cost=5), tiny.team("B", cost=5)]
+    result = maintopt.solve(tiny.plan(*jobs, teams=teams), "search", iterations=100)
+    assert (result.objective, result.warnings) == (5, ())
