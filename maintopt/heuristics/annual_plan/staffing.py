@@ -116,10 +116,11 @@ class Staffing:
         if trial.closes != NO_POOL:
             teams[trial.closes] -= 1
         if trial.opens != NO_POOL:
-            teams[trial.opens] += 1
-            is_concerned = self._has_skill[trial.opens, self._slots.jobs.skill] & (
-                before.job_cost > state.cost_lower_bound
-            )
+            has_its_skill = self._has_skill[trial.opens, self._slots.jobs.skill]
+            is_concerned = has_its_skill & (before.job_cost > state.cost_lower_bound)
+            # A crew may need several new teams at once.
+            added = state.rng.choice(state.data.crew_size[is_concerned]) if is_concerned.any() else 1
+            teams[trial.opens] = min(teams[trial.opens] + added, self._slots.pool_size[trial.opens])
         state.limit_teams(teams)
         is_displaced = before.placement.is_placed & (state.solution.positions.start == LEFT_OUT)
         state.fill(is_displaced)

@@ -60,11 +60,11 @@ def is_set(words: IntArray, row: int, at: int) -> bool:
 
 @inner
 def flip_range(words: IntArray, row: int, at: int, limit: int) -> None:
-    """Flip the bits from `at` up to, but not including, `limit`."""
-    words[row + (at >> 6)] ^= ~(-1 << (at & 63))  # those before `at` are flipped twice
-    for word in range(at >> 6, limit >> 6):
-        words[row + word] ^= -1
-    words[row + (limit >> 6)] ^= ~(-1 << (limit & 63))
+    """Flip the bits from `at` up to, but not including, `limit`. It writes no other word, which may be another thread's."""
+    while at < limit:
+        count = min(limit - at, 64 - (at & 63))
+        words[row + (at >> 6)] ^= ~(whole(-2) << (count - 1)) << (at & 63)
+        at += count
 
 
 @inner

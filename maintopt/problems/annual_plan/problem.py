@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from maintopt.models.formulation import Formulation
     from maintopt.reports.views import Views
 
+SHARE_TO_PLAN_WITH_SLACK = 0.85  # of the time; the rest is for the bound
+
 
 class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
     name = "annual-plan"
@@ -121,24 +123,25 @@ class AnnualPlanProblem(Problem[AnnualPlan, Schedule]):
         return freeze(eased(instance), initial, freeze_before)
 
     def perform(self, method: str, instance: AnnualPlan, run: Run[Schedule], parameters: Parameters) -> None:
-        """An earlier plan need not be valid any more."""
+        """An earlier plan need not be valid any more. Our own methods end with a planner's preferences."""
         chosen = self.method(method)
         if method not in methods.COMMON:
             papers.require_papers_rules(instance, f"the method {method}", "--method auto")
         if run.initial is not None:
             run.ledger.submit(run.initial)
-        if method not in methods.COMMON or parameters != chosen.parameters():
-            chosen.run(instance, run, parameters)
-        else:
+        # Preferences would take the slack out of a plan, and blur what a paper's method or a bare model has found.
+        if method in methods.COMMON and parameters == chosen.parameters():
             chosen.run(instance, run.within(run.left() - seconds_needed(instance, run)), parameters)
             apply_preferences(instance, run)
+        else:
+            chosen.run(instance, run, parameters)
 
     def _auto(self, instance: AnnualPlan, run: Run[Schedule], parameters: Robustness) -> None:
         if not parameters.deviation:
             return methods.auto(self, instance, run)
         from maintopt.problems.annual_plan.slack import plan_with_slack
 
-        plan_with_slack(instance, run.within(0.85 * run.left()), parameters.deviation)
+        plan_with_slack(instance, run.within(SHARE_TO_PLAN_WITH_SLACK * run.left()), parameters.deviation)
         # The bound is that of the planned durations. It is not expected to meet a plan that pays for slack.
         bounding = run.within(methods.SECONDS_TO_BOUND_AFTERWARDS)
         return methods.prove(self, instance, replace(bounding, takes_schedules=False))

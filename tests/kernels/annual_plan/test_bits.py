@@ -68,3 +68,10 @@ def count_and_lowest(word):
 @pytest.mark.parametrize(("word", "count", "lowest"), [(0b101100, 3, 2), (-1, 64, 0), (-(2**63), 1, 63)])
 def test_the_processors_instructions_agree_with_plain_python(word, count, lowest):
     assert count_and_lowest(word) == as_python(count_and_lowest)(word) == (count, lowest)
+
+
+def test_a_flip_that_ends_with_a_word_leaves_the_next_word_to_another_thread():
+    # Even to write back what it has read could undo that thread's change. Here there is no next word to touch.
+    only_word = np.zeros(1, np.int64)
+    as_python(bits).flip_range(only_word, 0, 62, 64)
+    assert only_word[0] == -(2**62)  # the top two bits
