@@ -232,7 +232,15 @@ def test_a_solvers_crash_does_not_take_the_users_program_along(crashing_solver):
         formulation.solve()
 
 
-def test_ctrl_c_returns_the_best_schedule_so_far():
+@pytest.fixture
+def ctrl_c_is_heeded():
+    """A shell that starts the tests in the background has them ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_returns_the_best_schedule_so_far(ctrl_c_is_heeded):
     def interrupt_once_there_is_one(progress):
         if progress.objective is not None:
             signal.raise_signal(signal.SIGINT)

@@ -59,6 +59,8 @@ class Cycles:
         run = search.run
         state = search.state
         length = min(self.length, search.moves_left())
+        if length <= 0:
+            return
         self.length = min(GROWTH * self.length, self._longest)
         num_moves = int(max(1, min(length / FEWEST_SWEEPS, max(MOVES_IN_A_SWEEP, state.data.num_jobs / 2))))
         first_move = search.num_moves

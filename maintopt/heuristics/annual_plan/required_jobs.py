@@ -23,8 +23,9 @@ def place_required_jobs(data: ProblemData, rng: np.random.Generator) -> Placemen
     """All of them, the most pressing first. One that finds no room comes sooner in the next try."""
     arcs = [arc for arc in data.precedences.arcs_backwards() if data.is_required[arc.successor]]
     latest_start = data.jobs.latest - data.jobs.duration
-    for job, successor, _ in arcs:
-        latest_start[job] = min(latest_start[job], latest_start[successor] - data.jobs.duration[job])
+    for arc in arcs:
+        job = arc.predecessor
+        latest_start[job] = min(latest_start[job], latest_start[arc.successor] - data.jobs.duration[job])
     window = latest_start + data.jobs.duration - data.jobs.earliest
 
     priority = latest_start.astype(float)
@@ -51,8 +52,8 @@ def pinned_at(data: ProblemData, placement: Placement, chosen: BoolArray) -> Ann
 def _in_order(data: ProblemData, arcs_backwards: list[Arc], priority: FloatArray) -> IntArray:
     """The required jobs, lowest priority first, and each after its predecessors."""
     priority = priority.copy()
-    for job, successor, _ in arcs_backwards:
-        priority[job] = min(priority[job], priority[successor])
+    for arc in arcs_backwards:
+        priority[arc.predecessor] = min(priority[arc.predecessor], priority[arc.successor])
     order = np.lexsort((data.precedences.rank, priority))
     return order[data.is_required[order]]
 

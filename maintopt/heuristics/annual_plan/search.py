@@ -5,7 +5,7 @@ After a greedy start it takes turns at four steps. Each asks whether it applies,
 - `staffing` tries other teams, where teams cost something;
 - `guidance` tries to fit what the bound has chosen, where that is near;
 - `local_runs` anneals around one costly job at a time, which suits a few tight places;
-- `cycles` anneals the whole plan, which suits one that is a matter of hours.
+- `cycles` anneals the whole plan, which suits one that is capacity-bound (see `scarcity`).
 """
 
 from dataclasses import replace
@@ -38,7 +38,7 @@ MOVES_FOR_A_MOVED_JOB = 20
 
 
 def _other_moves_for_one(state: SearchState, num_costly: int) -> float:
-    if not state.is_a_matter_of_hours:
+    if not state.is_capacity_bound:
         return OTHER_MOVES_FOR_WHOLE_JOBS
     return OTHER_MOVES_IF_FEW_ARE_COSTLY if num_costly <= FEW_COSTLY_JOBS else OTHER_MOVES_IF_OVERLOADED
 

@@ -23,6 +23,7 @@ MOST_RUNS_FOR_A_NEW_TEAM = 5
 # How the odds of a trial change.
 ODDS_OF_CLOSING = 2.0
 ODDS_OF_CLOSING_THE_LAST = 0.3  # team of its pool
+ODDS_OF_CLOSING_A_PREVIOUS_TEAM = 0.01  # all its jobs would move, so a new team should go first
 ODDS_OF_OPENING = 0.5
 ODDS_IF_ADVISED = 10.0
 ODDS_IF_NOT_ADVISED = 0.05
@@ -46,6 +47,9 @@ class Staffing:
         # Like teams are one kind, even where each is a pool of its own.
         kind_of_team = {team: kind for kind, pool in enumerate(search.state.data.pools) for team in pool.teams}
         self._kind = np.array([kind_of_team[pool.teams[0]] for pool in self._slots.pools], np.int64)
+        previous = search.state.previous
+        previous_seats = previous.crew[np.repeat(previous.is_placed, search.state.data.crew_size)]
+        self._was_used = np.isin(np.arange(len(self._slots.pools)), previous_seats)
 
     def improve_best(self, length: float) -> None:
         """Trials of `length` moves in all. Those that succeed are not counted."""
@@ -74,6 +78,13 @@ class Staffing:
         advised = self._search.state.teams_by_pool(advice.is_team_used)
         return np.bincount(self._kind, plan.teams_used - advised).astype(np.int64)[self._kind]
 
+    def _odds_by_load(self, plan: Plan) -> FloatArray:
+        """Of like teams that are pools of their own, the one with least to do is the easiest to do without."""
+        load = 1.0 + plan.peak_slots
+        lightest = np.full(len(load), np.inf)
+        np.minimum.at(lightest, self._kind, np.where(plan.teams_used > 0, load, np.inf))
+        return (np.minimum(lightest[self._kind], load) / load) ** 2
+
     def _draw_trial(self, plan: Plan) -> Trial | None:
         state = self._search.state
         slots = self._slots
@@ -83,6 +94,7 @@ class Staffing:
         may_pay = self._has_skill @ excess_of_skill > slots.pool_cost
 
         closing = np.where(can_close, np.where(plan.teams_used > 1, ODDS_OF_CLOSING, ODDS_OF_CLOSING_THE_LAST), 0.0)
+        closing *= self._odds_by_load(plan) * np.where(self._was_used, ODDS_OF_CLOSING_A_PREVIOUS_TEAM, 1.0)
         opening = np.where(can_open, ODDS_OF_OPENING, 0.0)
         surplus = self._surplus(plan)
         if surplus is not None:

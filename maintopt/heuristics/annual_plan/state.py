@@ -12,7 +12,7 @@ from maintopt.heuristics.annual_plan.moves.solution import empty_solution
 from maintopt.instances.annual_plan import Schedule
 from maintopt.instances.annual_plan.arrays import ProblemData
 from maintopt.instances.annual_plan.placement import LEFT_OUT, Placement, jobs_by_team, placement_of, schedule_of
-from maintopt.instances.annual_plan.scarcity import is_a_matter_of_hours
+from maintopt.instances.annual_plan.scarcity import is_capacity_bound
 from maintopt.instances.annual_plan.slots import Slots, choose_slot_length, divides_all_times
 from maintopt.instances.array_types import BoolArray, FloatArray, IntArray
 from maintopt.kernels.annual_plan.earliest_times import earliest_times
@@ -61,7 +61,7 @@ class SearchState:
         self.previous = self.slots.pooled(placement_of(data, previous))
         earliest = earliest_times(self.slots.coarse)
         self.cost_lower_bound = earliest.cost_lower_bound
-        self.is_a_matter_of_hours = is_a_matter_of_hours(data, earliest.is_placeable)
+        self.is_capacity_bound = is_capacity_bound(data, earliest.is_placeable)
         self.slot_data = make_slot_data(self.slots, make_costs(self.slots, self.cost_lower_bound, self.previous))
         self.solution = empty_solution(self.slots, self.slot_data.resources)
         self.rng = np.random.default_rng(seed)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from maintopt.heuristics.annual_plan.moves.local_annealing import MOST_RIVALS, make_run_state
-from maintopt.heuristics.annual_plan.moves.removed_jobs import make_move
+from maintopt.heuristics.annual_plan.moves.local_annealing import make_run_state
+from maintopt.heuristics.annual_plan.moves.removed_jobs import MOST_REMOVED, make_move
 from maintopt.heuristics.annual_plan.state import SearchState
 from maintopt.instances.annual_plan.placement import LEFT_OUT
 from maintopt.instances.array_types import IntArray
@@ -24,7 +24,7 @@ class Worker:
         self.move = make_move(state.slot_data, random_state(seed, 1 + number))
         self.run_state = make_run_state(state.slot_data)
         self.rng = np.random.default_rng([seed, number])
-        self.chosen = np.zeros(MOST_RIVALS + 1, np.int64)
+        self.chosen = np.zeros(MOST_REMOVED, np.int64)
 
     def own(self, jobs: IntArray) -> IntArray:
         """Those of the jobs that it may move in this round."""

@@ -280,12 +280,14 @@ def _with_pins_in_precedences(data: ProblemData, pins: dict[int, _PinnedSpan]) -
     earliest = data.jobs.earliest.copy()
     latest = data.jobs.latest.copy()
     is_required = np.zeros(data.num_jobs, bool)
-    for predecessor, successor, is_timed in data.precedences.arcs_backwards() if pins else ():
+    for arc in data.precedences.arcs_backwards() if pins else ():
+        predecessor = arc.predecessor
+        successor = arc.successor
         if predecessor not in pins and (successor in pins or is_required[successor]):
             is_required[predecessor] = True
-        if is_timed and predecessor in pins:
+        if arc.is_timed and predecessor in pins:
             earliest[successor] = max(earliest[successor], pins[predecessor].end)
-        if is_timed and successor in pins:
+        if arc.is_timed and successor in pins:
             latest[predecessor] = min(latest[predecessor], pins[successor].start)
 
     penalty = data.jobs.penalty.copy()

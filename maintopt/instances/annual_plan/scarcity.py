@@ -1,4 +1,4 @@
-"""Tells whether a plan is mostly a matter of hours, or of fitting whole jobs.
+"""Tells whether a plan is *capacity-bound*: decided by the hours that teams have, more than by how whole jobs fit.
 
 Where teams are short of hours, or jobs can pause or be late, a job can go almost anywhere at some cost. Prices for an hour
 then say much, and the whole plan has to move together. Elsewhere the trouble lies in a few tight places.
@@ -14,7 +14,7 @@ SCARCE = 0.8  # a skill is, if its work would take this share of its teams' hour
 SHARE_THAT_MATTERS = 0.1  # of all work
 
 
-def is_a_matter_of_hours(data: ProblemData, is_placeable: BoolArray) -> bool:
+def is_capacity_bound(data: ProblemData, is_placeable: BoolArray) -> bool:
     work = np.where(is_placeable, data.jobs.duration, 0.0) * data.crew_size
     supply = np.zeros(data.num_skills)
     first_opening = data.jobs.earliest.min()

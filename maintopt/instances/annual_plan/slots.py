@@ -1,5 +1,7 @@
 """Time cut into slots of one length, with a single slot for each period in which nothing can be done.
 
+Slots are therefore uneven: a number of them is a length of work, but no span of the clock.
+
 The annealing and the time-indexed model both work on slots. There only the number of a pool's teams that are busy
 counts; which of them does a job is settled afterwards, by colouring the interval graph.
 """
@@ -96,7 +98,8 @@ class Slots:
         rounds_up = not relaxed and length > 1  # each job may then need a slot more
         live = _live_periods(self.coarse, _windows(self.coarse, extra_room=data.num_jobs + 1 if rounds_up else 1))
         outermost = [jobs.earliest.min(), max(jobs.earliest.max(), jobs.latest.max()) + 1]
-        self.edges = np.union1d(_all_ticks(live), outermost)
+        instants = jobs.earliest[jobs.duration == 0]  # such a job may be done while nobody works
+        self.edges = np.unique(np.concatenate([_all_ticks(live), outermost, instants]))
         self.count = len(self.edges) - 1
         self.is_live = self._begins_in(live)
 

@@ -13,7 +13,7 @@ from maintopt.instances.annual_plan import Schedule
 from maintopt.instances.annual_plan.arrays import ProblemData
 from maintopt.instances.annual_plan.conversion import problem_data
 from maintopt.instances.annual_plan.placement import Placement
-from maintopt.instances.annual_plan.scarcity import is_a_matter_of_hours
+from maintopt.instances.annual_plan.scarcity import is_capacity_bound
 from maintopt.instances.annual_plan.slots import Slots
 from maintopt.instances.array_types import FloatArray
 from maintopt.kernels.annual_plan.retiming import retimed
@@ -72,7 +72,7 @@ class _Chain:
         """
         choices = self._choices
         relaxation = self._relaxation
-        if not is_a_matter_of_hours(self._data, choices.earliest.is_placeable):
+        if not is_capacity_bound(self._data, choices.earliest.is_placeable):
             return
         method = "the hours that teams and machines have"
         for most_slices in (ROUGH_SLICES, FINE_SLICES):

@@ -149,11 +149,12 @@ class TimeIndexedModel:
                 self._builder.row(load, upper=1)
 
     def _add_precedences(self) -> None:
-        for predecessor, successor, is_timed in self._slots.data.precedences.arcs():
-            if successor in self._left_out:
-                self._builder.row([(self._left_out[predecessor], 1), (self._left_out[successor], -1)], upper=0)
-                if is_timed:
-                    self._add_order(self._starts[predecessor], self._starts[successor])
+        for arc in self._slots.data.precedences.arcs():
+            if arc.successor not in self._left_out:
+                continue
+            self._builder.row([(self._left_out[arc.predecessor], 1), (self._left_out[arc.successor], -1)], upper=0)
+            if arc.is_timed:
+                self._add_order(self._starts[arc.predecessor], self._starts[arc.successor])
 
     def _add_order(self, first: list[_Start], second: list[_Start]) -> None:
         """By each slot, no more of the second job has begun than has ended of the first. `lead` is the difference."""

@@ -62,3 +62,20 @@ def test_jobs_that_fill_their_windows_at_times_that_no_slots_divide_are_placed()
     teams = [tiny.team("A", cost=5), tiny.team("B", cost=5)]
     result = maintopt.solve(tiny.plan(*jobs, teams=teams), "search", iterations=100)
     assert (result.objective, result.warnings) == (5, ())
+
+
+@pytest.mark.parametrize(("team_cost", "iterations"), [(0, 100), (1, 60), (1, 1)])
+def test_a_search_ends_when_its_moves_are_spent(team_cost, iterations):
+    # Jobs of 2 and 3 hours cannot share 4, so one stays out, and every step has work until the last move.
+    jobs = tiny.job("a", 2, latest=4), tiny.job("b", 3, latest=4)
+    instance = tiny.plan(*jobs, teams=[tiny.team("A", cost=team_cost)])
+    assert maintopt.solve(instance, "search", iterations=iterations).objective == 100 + team_cost
+
+
+def test_a_job_of_no_duration_is_done_while_nobody_works():
+    jobs = tiny.job("sign off", 0, earliest=10, latest=20), tiny.job("next", 1, latest=40, after=["sign off"])
+    instance = tiny.plan(*jobs, teams=[tiny.team("A", unavailable=[[8, 32]])])
+    assert tiny.places(maintopt.solve(instance, "search", iterations=50).schedule) == {
+        "sign off": ("A", 10),
+        "next": ("A", 32),
+    }

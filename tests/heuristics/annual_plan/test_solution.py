@@ -46,7 +46,9 @@ def test_a_jobs_target_is_the_first_deadline_that_adds_to_its_least_cost():
 
 def test_other_costs_give_other_targets():
     state = OnSlots(plan(job("a", 2, due=4, late_penalty=7)))
-    other = costs.substituted(state.costs, state.slots, penalty=np.array([20.0]), step_costs=np.array([0.0]))
+    other = costs.substituted(
+        state.costs, state.slots.jobs.latest, penalty=np.array([20.0]), step_costs=np.array([0.0])
+    )
     assert other.target.tolist() == [8]
     assert other.loss.tolist() == [20]
 

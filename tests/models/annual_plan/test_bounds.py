@@ -17,7 +17,7 @@ from maintopt.models.annual_plan.parts import MOST_TICKS_IN_A_WINDOW, Part
 from maintopt.models.annual_plan.preemptive import HoursFlow
 from maintopt.models.annual_plan.prover import empty_plant_bound
 from maintopt.models.annual_plan.shift_bins import ShiftBins
-from maintopt.models.annual_plan.single_machine import add_single_machine
+from maintopt.models.annual_plan.single_machine import SingleMachine
 from maintopt.models.annual_plan.time_indexed import TimeIndexedModel
 from tests.models.annual_plan.test_plant_rules import brute_force, random_plant
 from tests.support import SEEDS
@@ -73,7 +73,7 @@ def single_machine_bound(choices):
     intervals = intervals_of(choices).coarsened(MOST_TICKS_IN_A_WINDOW)
     for machine in set(intervals.machine[intervals.duration > 0]) - {NO_MACHINE}:
         modes = np.flatnonzero((intervals.machine == machine) & (intervals.duration > 0))
-        add_single_machine(master, intervals, modes.tolist())
+        SingleMachine(master, intervals, modes.tolist())
     return least_cost(master.builder.program())
 
 

@@ -14,7 +14,7 @@ from maintopt.models import highs
 from maintopt.models.annual_plan.energetic import Separator
 from maintopt.models.annual_plan.intervals import intervals_of
 from maintopt.models.annual_plan.master import Master, Selection
-from maintopt.models.annual_plan.single_machine import add_single_machine
+from maintopt.models.annual_plan.single_machine import SingleMachine
 from tests.support import SEEDS, assert_three_way
 from tests.tiny_annual_plans import choices_of
 
@@ -116,7 +116,7 @@ def test_the_model_of_unbroken_jobs_is_exact_for_one_machine(seed):
     plan = AnnualPlan(jobs=jobs, teams=[team], machines=[{"id": "M"}])
     choices = choices_of(plan)
     master = Master(choices, [], range(6))
-    add_single_machine(master, intervals_of(choices), list(range(6)))
+    SingleMachine(master, intervals_of(choices), list(range(6)))
     assert highs.solve(master.builder.program(), 60).objective == pytest.approx(brute_force(plan))
 
 

@@ -108,7 +108,7 @@ def test_the_solution_of_a_part_with_all_jobs_is_a_best_plan():
     part = part_of(choices_of(ONE_BEST_PLAN), [0, 1, 2])
     solution = highs.solve(part.builder.program(), 60).solution
     exact = problem_data(ONE_BEST_PLAN)
-    assert places(retimed(exact, part.rough_placement(solution, exact))) == BEST_PLACES
+    assert places(retimed(exact, part.rough_placement(solution))) == BEST_PLACES
 
 
 def test_the_solution_of_the_time_indexed_model_is_a_best_plan():

@@ -23,7 +23,7 @@ class Costs(NamedTuple):
     penalty: FloatArray
     end_costs: EndCosts
     lower_bound: FloatArray  # a job that costs no more than this needs no attention
-    target: IntArray  # the slot by which it must end for that
+    target: IntArray  # its target end: the slot by which it must end for that
     loss: FloatArray  # the least that it costs above its lower bound if it misses the target
     weight: FloatArray  # of what it costs above its lower bound; 1 unless the search presses for it
     price: FloatArray  # by skill and slot edge: what a team's time is worth up to then
