@@ -30,7 +30,7 @@ def test_an_invalid_plan_is_not_simulated():
 
 
 def test_auto_leaves_slack_where_it_pays(in_process):
-    plan = maintopt.generate("annual-plan", 150, seed=2, params={"weeks": 4, "load": 0.6})
+    plan = maintopt.generate("annual-plan", 300, seed=3, params={"weeks": 2, "load": 0.9})
     tight = maintopt.solve(plan, "search", iterations=2000)
     loose = maintopt.solve(plan, iterations=2000, time_limit=4, params={"deviation": 0.2})
     fresh = maintopt.simulate(plan, loose, seed=5)

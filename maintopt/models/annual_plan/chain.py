@@ -132,6 +132,8 @@ class _Chain:
         if self._master_is_slow:
             return
         if relaxation.flow_slices is not None:  # its master has been solved already
+            if most_work_can_pause(self._choices) and not Disputes(relaxation).are_few(run):
+                return  # such jobs fill a period almost as well as hours do, so cuts would not close a wide gap
             cuts = relaxation.new_cuts(relaxation.selection)
             if not cuts:
                 return

@@ -9,7 +9,7 @@ from maintopt.heuristics.annual_plan.moves.slot_data import SlotData
 from maintopt.heuristics.annual_plan.moves.solution import Solution
 from maintopt.heuristics.annual_plan.moves.undo_log import clear
 from maintopt.instances.array_types import IntArray
-from maintopt.runtime.jit import allowance, below, kernel, uniform
+from maintopt.runtime.jit import allowance, below, kernel, uniform, whole
 from maintopt.runtime.pointers import pointers
 
 # The chance that a move is for a costly job. An order that packs jobs to one side mostly serves to gather free time.
@@ -36,28 +36,29 @@ def anneal(data: SlotData, solution: Solution, move: Move, sweep: Sweep, halt: I
     move = pointers(move)
     rng = move.space.rng
     costly = sweep.costly
+    chosen = pointers(sweep).chosen
     for _ in range(sweep.num_moves):
         if halt[0] or len(sweep.movable) == 0:
             return
         move.removed.order[0] = below(rng, BACKWARDS + 1)
         chance = CHANCE_OF_A_COSTLY_JOB_WHEN_PACKING if is_packing(move) else CHANCE_OF_A_COSTLY_JOB
         is_for_costly = len(costly) > 0 and uniform(rng) < chance
-        count = 1
+        count = whole(1)
         if is_for_costly:  # of two, the one with more to gain
             place = below(rng, len(costly))
             other = below(rng, len(costly))
             gain = excess_cost(data.costs, solution.positions, costly[place])
             if excess_cost(data.costs, solution.positions, costly[other]) > gain:
                 place = other
-            sweep.chosen[0] = costly[place]
+            chosen[0] = costly[place]
             for _ in range(below(rng, MOST_RIVALS + 1)):
                 nearby = place - RIVALS_WITHIN + below(rng, 2 * RIVALS_WITHIN + 1)
                 rival = costly[min(max(nearby, 0), len(costly) - 1)]
                 if excess_cost(data.costs, solution.positions, rival) > 0:
-                    sweep.chosen[count] = rival
+                    chosen[count] = rival
                     count += 1
         else:
-            sweep.chosen[0] = sweep.movable[below(rng, len(sweep.movable))]
+            chosen[0] = sweep.movable[below(rng, len(sweep.movable))]
         is_forced = is_for_costly or not is_packing(move)
-        ruin_and_recreate(data, solution, move, sweep.chosen, count, is_forced, allowance(rng, sweep.temperature))
+        ruin_and_recreate(data, solution, move, chosen, count, is_forced, allowance(rng, sweep.temperature))
         clear(move.log.touched)

@@ -26,7 +26,7 @@ from maintopt.heuristics.annual_plan.moves.undo_log import (
     undo,
 )
 from maintopt.instances.array_types import FloatArray, IntArray, WordArray
-from maintopt.runtime.jit import allowance, below, inner, kernel, uniform
+from maintopt.runtime.jit import allowance, below, inner, kernel, uniform, whole
 from maintopt.runtime.pointers import pointers
 
 MOST_RIVALS = 5  # open jobs that are drawn for a move, and join it if they compete with its job
@@ -112,7 +112,7 @@ def _choose_jobs(data: SlotData, positions: Positions, state: RunState, rng: Wor
     """Fill `state.chosen` with the job and some of its rivals. Returns how many that is."""
     open_jobs = state.open_jobs
     state.chosen[0] = job
-    count = 1
+    count = whole(1)
     for _ in range(min(open_jobs.size[0] - 1, MOST_RIVALS)):
         rival = open_jobs.jobs[below(rng, open_jobs.size[0])]
         is_costly = excess_cost(data.costs, positions, rival) > 0

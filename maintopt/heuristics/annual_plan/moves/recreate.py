@@ -51,7 +51,7 @@ def are_all_placed(tied: Ragged, positions: Positions, job: int) -> bool:
 def _list_missing_predecessors(jobs: SlotJobs, positions: Positions, job: int, listed: IntArray) -> int:
     """List the job and all that it waits for and are out, each after its predecessors. Returns how many, or TOO_MANY."""
     listed[0] = job
-    count = 1
+    count = whole(1)
     index = 0
     while index < count:
         for arc in range(jobs.predecessors.first[listed[index]], jobs.predecessors.first[listed[index] + 1]):
