@@ -163,6 +163,7 @@ class Pool(NamedTuple):
 @dataclass(frozen=True)
 class ProblemData:
     instance: AnnualPlan
+    job_ids: list[str]
     axis: TimeAxis
     jobs: Jobs
     end_costs: EndCosts

@@ -128,6 +128,7 @@ class _Ticks:
         absences = hours.distinct_absences.values()
         return ProblemData(
             instance=instance,
+            job_ids=[job.id for job in instance.jobs],
             axis=self._axis,
             jobs=jobs,
             end_costs=self._end_costs(),

@@ -36,7 +36,7 @@ def placement_of(data: ProblemData, schedule: Schedule | None) -> Placement:
     placement = nothing_placed(data)
     if schedule is None:
         return placement
-    free_job = {job.id: j for j, job in enumerate(data.instance.jobs) if job.pinned is None}
+    free_job = {data.job_ids[j]: j for j in np.flatnonzero(~data.is_pinned).tolist()}
     team_number = {team.id: k for k, team in enumerate(data.instance.teams)}
     first_seat = data.jobs.first_seat.tolist()
     starts = placement.start.tolist()

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from maintopt.instances.array_types import FloatArray, IntArray
-from maintopt.runtime.jit import inner, kernel, whole
+from maintopt.kernels.annual_plan.timelines import first_above
+from maintopt.runtime.jit import inlined, kernel, whole
 
 LEAST_SHARE = 1e-9  # a mode that is chosen less does not count
 LEAST_LOAD = 0.45  # of the room: rounding can at most double a load, so below this no function shows an overload
@@ -58,14 +59,17 @@ def scan(demands: Demands, gaps: Gaps, starts: IntArray, ends: IntArray, most_de
     return found
 
 
-@inner
+@inlined
 def rounded(length: int, unit: int, period: int) -> float:
     """The mixed-integer rounding function: whole units, and the part of the rest that exceeds the period's own rest."""
+    if unit == 1:  # the usual case, which needs no division
+        return float(length)
     spare = period % unit
-    return length // unit + max(0, length % unit - spare) / (unit - spare)
+    whole_units = length // unit
+    return whole_units + max(0, length - whole_units * unit - spare) / (unit - spare)
 
 
-@inner
+@inlined
 def time_inside(demands: Demands, demand: int, start: int, end: int) -> int:
     """The least time that a demand spends in the period: when it is pushed to the left or to the right."""
     duration = demands.duration[demand]
@@ -74,7 +78,7 @@ def time_inside(demands: Demands, demand: int, start: int, end: int) -> int:
     return max(0, min(duration, end - start, pushed_left, pushed_right))
 
 
-@inner
+@inlined
 def _room(gaps: Gaps, first_gap: int, start: int, end: int, unit: int) -> float:
     room = 0.0
     for gap in range(first_gap, len(gaps.start)):
@@ -86,7 +90,7 @@ def _room(gaps: Gaps, first_gap: int, start: int, end: int, unit: int) -> float:
     return room
 
 
-@inner
+@inlined
 def _list_sizes(demands: Demands, scratch: Scratch, num_inside: int, start: int, end: int) -> int:
     """Sum the amounts by the time spent in the period. Returns the number of sizes."""
     num_sizes = 0
@@ -113,7 +117,7 @@ class _From(NamedTuple):
     num_nearby: int  # demands
 
 
-@inner
+@inlined
 def _try_units(
     gaps: Gaps, scratch: Scratch, num_sizes: int, periods: _From, end: int, found: LoadedPeriods, best: float
 ) -> float:
@@ -141,7 +145,7 @@ def _try_units(
     return best
 
 
-@inner
+@inlined
 def _try_ends(
     demands: Demands, gaps: Gaps, ends: IntArray, scratch: Scratch, periods: _From, found: LoadedPeriods
 ) -> None:
@@ -149,9 +153,7 @@ def _try_ends(
     nearby = scratch.nearby[: periods.num_nearby]
     best = 0.0
     num_tried = 0
-    place = 0
-    while place < len(ends) and ends[place] <= start:
-        place += 1
+    place = first_above(ends, whole(0), len(ends), start)
     while place < len(ends):
         end = ends[place]
         num_tried += 1

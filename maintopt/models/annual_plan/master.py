@@ -19,6 +19,7 @@ from maintopt.models.program import Builder, Outcome
 
 Terms = list[tuple[int, float]]  # of a row: variables with their coefficients
 NO_VARIABLE = -1
+MOST_JOBS_FOR_EXACT_MODELS = 20_000
 ROUNDING_ROOM = 1e-9  # added to a cut's side, for the rounding of its sums
 
 

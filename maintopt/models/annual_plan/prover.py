@@ -1,13 +1,14 @@
 """The anytime bound of the annual plan, which ends as an exact method. The first bound needs no solver."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from maintopt.instances.annual_plan import AnnualPlan, Schedule
 from maintopt.instances.annual_plan.conversion import problem_data
 from maintopt.kernels.annual_plan.earliest_times import earliest_times
-from maintopt.models.annual_plan.master import Choices
+from maintopt.models.annual_plan.master import MOST_JOBS_FOR_EXACT_MODELS, Choices
 from maintopt.runtime.isolation import isolate
 from maintopt.runtime.run import Run
 
@@ -40,6 +41,9 @@ def prove(instance: AnnualPlan, run: Run[Schedule]) -> None:
     if len(stuck):
         run.ledger.refute(f"a pinned job waits for job {instance.jobs[stuck[0]].id}, which cannot be done before it")
         return
+    if earliest.is_placeable.sum() > MOST_JOBS_FOR_EXACT_MODELS:
+        # Only those models read the instance's own jobs, which would take the child process seconds to receive.
+        earliest = replace(earliest, data=replace(data, instance=instance.model_copy(update={"jobs": ()})))
     choices = Choices(earliest)
     run.ledger.raise_bound(
         empty_plant_bound(choices), "what each job costs in an empty plant, and a team for each skill"

@@ -14,7 +14,7 @@ from maintopt.instances.annual_plan.arrays import NO_MACHINE
 from maintopt.instances.annual_plan.placement import Placement, nothing_placed
 from maintopt.instances.annual_plan.slots import OverloadedPoolError, Slots, choose_slot_length
 from maintopt.instances.array_types import FloatArray, IntArray
-from maintopt.models.annual_plan.master import Choices, Terms
+from maintopt.models.annual_plan.master import MOST_JOBS_FOR_EXACT_MODELS, Choices, Terms
 from maintopt.models.annual_plan.ways import crews
 from maintopt.models.program import Builder
 
@@ -43,7 +43,7 @@ class _Use(NamedTuple):
 def choose_slots(choices: Choices) -> Slots | None:
     """Slots that divide all times, if the model is then small enough. Else, for a small plan, rough ones."""
     data = choices.data
-    if len(choices.modes.job) > MOST_SLOTS:
+    if len(choices.jobs) > MOST_JOBS_FOR_EXACT_MODELS:
         return None
     for most in (MOST_SLOTS, SLOTS_FOR_ODD_TIMES):
         slots = Slots(data, choose_slot_length(data, most, MOST_COEFFICIENTS), relaxed=True)

@@ -1,5 +1,6 @@
 """A plan on slots, with the resource profiles that say where there is room."""
 
+import mmap
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,11 @@ class Solution(NamedTuple):
     machine_is_free: IntArray  # a row of bits for each machine, and one for no machine
 
 
+def _sparse_zeros(count: int) -> NDArray[np.int32]:
+    """An array whose unused parts take no memory. numpy's own would be given huge pages, each whole at its first use."""
+    return np.frombuffer(mmap.mmap(-1, 4 * max(count, 1), access=mmap.ACCESS_COPY), np.int32, count)
+
+
 def empty_solution(slots: Slots, resources: Resources) -> Solution:
     num_pools = len(slots.pools)
     nothing = nothing_placed(slots.data)
@@ -33,7 +39,7 @@ def empty_solution(slots: Slots, resources: Resources) -> Solution:
         positions=Positions(start=nothing.start, end=nothing.start.copy(), crew=nothing.crew),
         capacity=slots.pool_size.copy(),
         num_busy=np.zeros(num_pools * slots.count, np.int16),
-        holder=np.zeros(resources.first_level[-1] * slots.count, np.int32),  # an unused level takes no memory
+        holder=_sparse_zeros(int(resources.first_level[-1]) * slots.count),
         at_most_busy=np.repeat(available.reshape(-1, resources.num_words), slots.pool_size + 1, axis=0).ravel(),
         machine_is_free=np.concatenate([machines, no_machine]),
     )
