@@ -34,6 +34,7 @@ CROWDED = 0.7  # of a period's room: below this load, the preemptive rows are un
 FIRST_PART_JOBS = 8
 MOST_PART_JOBS = 100
 MOST_JOBS_FOR_ONE_PART = 400
+FEW_JOBS = 30  # the disjunctive model of so few is quicker than any time-indexed one
 SMALL_TIME_INDEXED_MODEL = 1_000_000  # coefficients
 LARGEST_PYOMO_MODEL = 20_000  # variables and constraints
 
@@ -63,7 +64,7 @@ class _Chain:
         self._relaxation = Relaxation(choices, run)
         self._is_small = len(choices.jobs) <= MOST_JOBS_FOR_ONE_PART
         self._master_is_slow = False  # too slow to solve again for each round of cuts
-        self._has_indexed_time = False
+        self._may_gain_from_slots = True
 
     def price_hours(self, run: Run[Schedule]) -> None:
         """The preemptive relaxation of all jobs, first on rough slices. Its dual values steer the search.
@@ -177,19 +178,20 @@ class _Chain:
 
     def index_time_early(self, run: Run[Schedule]) -> None:
         """The time-indexed model comes before the parts where it is small, or where they would not see the pauses."""
-        slots = self._slots
-        if slots is None:
-            return
-        is_quick = slots.is_exact and time_indexed.estimated_size(self._choices, slots) <= SMALL_TIME_INDEXED_MODEL
-        if is_quick or self._data.jobs.is_pausable.any():
+        if self._data.jobs.is_pausable.any() or self._is_quick_to_index():
             self.index_time(run)
+
+    def _is_quick_to_index(self) -> bool:
+        if len(self._choices.jobs) <= FEW_JOBS or self._slots is None or not self._slots.is_exact:
+            return False
+        return time_indexed.estimated_size(self._choices, self._slots) <= SMALL_TIME_INDEXED_MODEL
 
     def index_time(self, run: Run[Schedule]) -> None:
         """A variable for each start. It applies where that model fits in memory."""
-        slots = self._slots
-        if slots is None or self._has_indexed_time or not self._relaxation.await_schedule(run):
+        slots = self._slots if self._may_gain_from_slots else None
+        if slots is None or not self._relaxation.await_schedule(run):
             return
-        self._has_indexed_time = True
+        self._may_gain_from_slots = False
         model = time_indexed.TimeIndexedModel(self._choices, slots)
         limited = run if slots.is_exact else run.within(run.left() / 3)
         self._solve_exactly(model.program, limited, "time-indexed MILP", model.rough_placement)
@@ -204,6 +206,7 @@ class _Chain:
         part.add_cuts(relaxation.cuts)
         part.builder.offset = self._choices.fixed_cost
         self._solve_exactly(part.builder.program(), run, "exact model with whole-job cuts", part.rough_placement)
+        self._may_gain_from_slots = False  # it has ended, or the time has
 
     @cached_property
     def _exact_data(self) -> ProblemData:
